@@ -3,8 +3,8 @@
 // Both make 64 requests at once to one host. Rates are the best of five turns each. Every round is
 // checked to have polled every feed. Set FEEDCLOCK_BENCH_PG to the URL of an empty PostgreSQL
 // database to have that measured too.
+import { WEEK } from "../internal/units.ts";
 import { openStore, type Store } from "../mod.ts";
-import { WEEK } from "../timing/_units.ts";
 import { bestTimes, printTable } from "./_report.ts";
 import {
   bareLoop,

@@ -16,7 +16,7 @@
  * @module
  */
 import { existsSync, writeFileSync } from "node:fs";
-import { MINUTE } from "../timing/_units.ts";
+import { MINUTE } from "../internal/units.ts";
 import { printTable } from "./_report.ts";
 import { drawChart, type Panel } from "./replay/draw_chart.ts";
 import { delayAt, geometricMean, type Point, pool } from "./replay/points.ts";

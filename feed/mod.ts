@@ -7,7 +7,7 @@
 export type { Complaint, DayName, Hints } from "../timing/types.ts";
 export { discoverFeeds, type DiscoverFeedsOptions } from "./discover_feeds.ts";
 export { FeedError, type FeedErrorCode } from "./feed_error.ts";
-export { maskPasswords } from "./mask_passwords.ts";
+export { maskPasswords } from "../internal/mask_passwords.ts";
 export { readFeed, type ReadFeedOptions } from "./read_feed.ts";
 export { readSubscriptions } from "./read_subscriptions.ts";
 export type { Enclosure, Entry, Feed, Subscription, SubscriptionList } from "./types.ts";

@@ -1,5 +1,5 @@
 import { escapeUTF8 } from "npm:entities@8.1.0/escape";
-import { maskPasswords } from "./mask_passwords.ts";
+import { maskPasswords } from "../internal/mask_passwords.ts";
 import type { Subscription } from "./types.ts";
 
 /** What XML 1.0 allows nowhere, not even escaped. */

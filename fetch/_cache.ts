@@ -1,9 +1,9 @@
-import { decodeText } from "../feed/_decode_text.ts";
-import { fromUtf8, utf8 } from "../store/_bytes.ts";
-import { CACHE_KEY_PREFIX } from "../store/_format.ts";
-import { digest } from "../store/_hash.ts";
+import { decodeText } from "../feed/decoding/decode_text.ts";
+import { ArgumentError } from "../internal/argument_error.ts";
+import { fromUtf8, utf8 } from "../internal/bytes.ts";
+import { digest } from "../internal/hash.ts";
+import { CACHE_KEY_PREFIX } from "../store/format.ts";
 import type { ByteStorage } from "../store/types.ts";
-import { ArgumentError } from "../timing/argument_error.ts";
 import type { HeaderMap } from "./_headers.ts";
 import { loadRecord, saveRecord } from "./_storage.ts";
 import type { Validators } from "./_validators.ts";

@@ -1,5 +1,4 @@
-import { checkDuration } from "../timing/_arguments.ts";
-import { checkFunction } from "../timing/_check_options.ts";
+import { checkDuration, checkFunction } from "../internal/arguments.ts";
 import { checkStorage } from "./_storage.ts";
 import type { SmartFetchOptions } from "./smart_fetch_types.ts";
 

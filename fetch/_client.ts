@@ -1,6 +1,12 @@
-import { checkCount, checkPositive, epochMs, refuse } from "../timing/_arguments.ts";
-import { checkFunction, checkOptions } from "../timing/_check_options.ts";
-import { SECOND } from "../timing/_units.ts";
+import {
+  checkCount,
+  checkFunction,
+  checkOptions,
+  checkPositive,
+  epochMs,
+  refuse,
+} from "../internal/arguments.ts";
+import { SECOND } from "../internal/units.ts";
 import { checkHeaders, type HeaderMap } from "./_headers.ts";
 import { Timeouts } from "./_timeouts.ts";
 import type { ClientOptions } from "./types.ts";

@@ -1,4 +1,4 @@
-import { rootMessage } from "../store/_failure.ts";
+import { rootMessage } from "../internal/root_message.ts";
 import { FetchError, type FetchErrorCode } from "./fetch_error.ts";
 
 // Node gives its causes a code. Deno gives only words.

@@ -1,5 +1,5 @@
-import { parseDate } from "../feed/_parse_date.ts";
-import { DAY, SECOND } from "../timing/_units.ts";
+import { parseDate } from "../feed/dates/parse_date.ts";
+import { DAY, SECOND } from "../internal/units.ts";
 
 /** The longest that a server can keep us away, whatever it asks for. */
 export const LONGEST_ABSENCE = 7 * DAY;
@@ -33,6 +33,15 @@ export function freshnessLifetime(headers: Headers, now: number): number | undef
   const expires = headers.get("expires");
   // An Expires that is no date, such as "0", means "already".
   return expires === null ? undefined : timeUntil(expires, headers, now) ?? 0;
+}
+
+/** The lifetime to store. A 304 that states none keeps the stored one (RFC 9111, 4.3.4). */
+export function lifetimeAfter(
+  { status, headers }: Pick<Response, "status" | "headers">,
+  stored: number | undefined,
+  now: number,
+): number {
+  return freshnessLifetime(headers, now) ?? (status === 304 ? stored : undefined) ?? 0;
 }
 
 /** What is left of `lifetime` after the time that the response has spent in caches. */

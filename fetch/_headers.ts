@@ -1,4 +1,4 @@
-import { ArgumentError } from "../timing/argument_error.ts";
+import { ArgumentError } from "../internal/argument_error.ts";
 import type { ClientOptions } from "./types.ts";
 
 /** Request headers by lower-case name. Copying one costs a fraction of copying a `Headers`. */

@@ -1,6 +1,6 @@
-import { parseUrl } from "../feed/_feed_url.ts";
-import { maskPasswords } from "../feed/mask_passwords.ts";
-import { refuse } from "../timing/_arguments.ts";
+import { refuse } from "../internal/arguments.ts";
+import { maskPasswords } from "../internal/mask_passwords.ts";
+import { parseUrl } from "../internal/url.ts";
 import { FetchError } from "./fetch_error.ts";
 
 /** A caller's URL, parsed, without its fragment, and only if it is http or https. */

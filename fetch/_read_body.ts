@@ -1,4 +1,4 @@
-import { concat } from "../store/_bytes.ts";
+import { concat } from "../internal/bytes.ts";
 import type { Deadline } from "./_deadline.ts";
 import { FetchError } from "./fetch_error.ts";
 

@@ -1,5 +1,5 @@
-import { parseUrl } from "../feed/_feed_url.ts";
-import { show } from "../timing/_arguments.ts";
+import { show } from "../internal/arguments.ts";
+import { parseUrl } from "../internal/url.ts";
 import { harmlessHeaders, type HeaderMap } from "./_headers.ts";
 import { inheritCredentials, onlyHttp, withoutCredentials } from "./_http_url.ts";
 import { FetchError } from "./fetch_error.ts";

@@ -1,9 +1,9 @@
 // Records in a user's storage, which may hold anything: each has a version and a checksum.
-import { concat, frame, fromUtf8, NO_BYTES, unframe, utf8 } from "../store/_bytes.ts";
-import { checkFormat, FORMAT } from "../store/_format.ts";
-import { digest } from "../store/_hash.ts";
+import { refuse } from "../internal/arguments.ts";
+import { concat, frame, fromUtf8, NO_BYTES, unframe, utf8 } from "../internal/bytes.ts";
+import { digest } from "../internal/hash.ts";
+import { checkFormat, FORMAT } from "../store/format.ts";
 import type { ByteStorage } from "../store/types.ts";
-import { refuse } from "../timing/_arguments.ts";
 
 const CHECKSUM_BYTES = 22;
 

@@ -1,4 +1,4 @@
-import { after } from "../store/_wait.ts";
+import { after } from "../internal/wait.ts";
 
 interface Timeout {
   at: number;

@@ -1,5 +1,5 @@
-import { hash48 } from "../store/_hash.ts";
-import { epochMs, refuse } from "../timing/_arguments.ts";
+import { epochMs, refuse } from "../internal/arguments.ts";
+import { hash48 } from "../internal/hash.ts";
 import type { Instant } from "../timing/types.ts";
 import { checkHeaders, type HeaderMap } from "./_headers.ts";
 

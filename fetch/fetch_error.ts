@@ -1,4 +1,4 @@
-import { maskPasswords } from "../feed/mask_passwords.ts";
+import { maskPasswords } from "../internal/mask_passwords.ts";
 
 /** Why a request failed. */
 export type FetchErrorCode =

@@ -1,4 +1,4 @@
-import { abortable } from "../store/_wait.ts";
+import { abortable } from "../internal/wait.ts";
 import type { ByteStorage, SignalOptions } from "../store/types.ts";
 import { cacheKey } from "./_cache.ts";
 import { checkHeaders } from "./_headers.ts";

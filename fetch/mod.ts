@@ -6,7 +6,7 @@
  */
 export { StoreError, type StoreErrorCode } from "../store/store_error.ts";
 export type { ByteStorage, SignalOptions } from "../store/types.ts";
-export { ArgumentError, type ArgumentErrorCode } from "../timing/argument_error.ts";
+export { ArgumentError, type ArgumentErrorCode } from "../internal/argument_error.ts";
 export type { Bounds, DayName, Hints, Instant } from "../timing/types.ts";
 export { FetchError, type FetchErrorCode, type FetchErrorOptions } from "./fetch_error.ts";
 export { forgetCached, type ForgetCachedOptions } from "./forget_cached.ts";

@@ -1,4 +1,5 @@
-import { abortable } from "../store/_wait.ts";
+import { abortable } from "../internal/wait.ts";
+import { withoutUndefined } from "../internal/without_undefined.ts";
 import { cacheKey, contentOf, type Copy, loadCopy, payloadOf, saveCopy } from "./_cache.ts";
 import { checkSmartFetchOptions } from "./_check_smart_fetch.ts";
 import { type Client, createClient } from "./_client.ts";
@@ -7,7 +8,6 @@ import { credentialHeaders } from "./_headers.ts";
 import { httpUrl } from "./_http_url.ts";
 import { isSuccess, type Reply, request } from "./_request.ts";
 import { applyTo, checkValidators, type Validators, validatorsOf } from "./_validators.ts";
-import { withoutUndefined } from "./_without_undefined.ts";
 import { FetchError } from "./fetch_error.ts";
 import type { SmartFetchOptions, SmartFetchResult } from "./smart_fetch_types.ts";
 

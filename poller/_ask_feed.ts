@@ -2,14 +2,19 @@
 import { discoverFeeds } from "../feed/discover_feeds.ts";
 import { FeedError } from "../feed/feed_error.ts";
 import { readFeed } from "../feed/read_feed.ts";
-import type { Client } from "../fetch/_client.ts";
-import { statusFailure } from "../fetch/_failure.ts";
-import { harmlessHeaders, type HeaderMap } from "../fetch/_headers.ts";
-import { inheritCredentials } from "../fetch/_http_url.ts";
-import { isSuccess, type Reply, request } from "../fetch/_request.ts";
-import { applyTo } from "../fetch/_validators.ts";
 import { FetchError } from "../fetch/fetch_error.ts";
-import { digest } from "../store/_hash.ts";
+import {
+  applyTo,
+  type Client,
+  harmlessHeaders,
+  type HeaderMap,
+  inheritCredentials,
+  isSuccess,
+  type Reply,
+  request,
+  statusFailure,
+} from "../fetch/request_path.ts";
+import { digest } from "../internal/hash.ts";
 import type { Turns } from "./dispatch/_turns.ts";
 import type { Answer } from "./policy/_decide.ts";
 import { LONGEST_URL, type State } from "./policy/_state.ts";

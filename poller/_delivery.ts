@@ -1,4 +1,4 @@
-import { maskPasswords } from "../feed/mask_passwords.ts";
+import { maskPasswords } from "../internal/mask_passwords.ts";
 import type { PollEvent, PollHandler, PollSummary } from "./events.ts";
 import type { PollerOptions } from "./options.ts";
 

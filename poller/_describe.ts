@@ -1,11 +1,11 @@
-import { withoutUndefined } from "../fetch/_without_undefined.ts";
-import { decodeTimes } from "../store/_feed_record.ts";
-import { hostOf } from "../store/_keys.ts";
-import { LAST_DATE } from "../timing/_units.ts";
+import { LAST_DATE } from "../internal/units.ts";
+import { hostOf } from "../internal/url.ts";
+import { withoutUndefined } from "../internal/without_undefined.ts";
 import type { Pauses } from "./dispatch/_pauses.ts";
 import type { FeedInfo } from "./feed_info.ts";
 import { type Pace, schedule } from "./policy/_schedule.ts";
 import type { State } from "./policy/_state.ts";
+import { decodeTimes } from "./record/_record.ts";
 
 /** A feed's state as it will be once its host's pause has caught up with it. */
 export function underPause(

@@ -1,11 +1,11 @@
-import { NO_BYTES } from "../store/_bytes.ts";
-import { encodeRecord } from "../store/_feed_record.ts";
+import { NO_BYTES } from "../internal/bytes.ts";
 import type { FeedRow, FeedWrite } from "../store/feed_store.ts";
 import type { Settings } from "./_settings.ts";
 import type { Lease, Leases } from "./dispatch/_leases.ts";
 import { mergeHistories } from "./policy/_history.ts";
 import { mergeSeen } from "./policy/_seen.ts";
 import { newStamp, recordOf, type State } from "./policy/_state.ts";
+import { encodeRecord } from "./record/_record.ts";
 
 /**
  * Moves a held feed to `to`, in one step, and leaves an alias behind. Gives the lease of the new

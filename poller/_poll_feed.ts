@@ -1,5 +1,5 @@
 // One feed from claim to commit: wait for its turn, ask, move, decide, deliver, hand in the result.
-import { NO_BYTES } from "../store/_bytes.ts";
+import { NO_BYTES } from "../internal/bytes.ts";
 import { askFeed } from "./_ask_feed.ts";
 import type { Delivery } from "./_delivery.ts";
 import { moveFeed } from "./_move_feed.ts";

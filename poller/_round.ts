@@ -1,4 +1,4 @@
-import { onAbort } from "../store/_wait.ts";
+import { onAbort } from "../internal/wait.ts";
 import { Delivery } from "./_delivery.ts";
 import { pollFeed } from "./_poll_feed.ts";
 import { Alarm } from "./dispatch/_alarm.ts";

@@ -1,14 +1,14 @@
-import { type Client, createClient } from "../fetch/_client.ts";
-import type { FeedStore } from "../store/feed_store.ts";
+import { type Client, createClient } from "../fetch/request_path.ts";
 import {
-  checkBounds,
   checkCount,
   checkDuration,
+  checkFunction,
   checkPositive,
   refuse,
-} from "../timing/_arguments.ts";
-import { checkFunction } from "../timing/_check_options.ts";
-import { DAY, MINUTE, SECOND } from "../timing/_units.ts";
+} from "../internal/arguments.ts";
+import { DAY, MINUTE, SECOND } from "../internal/units.ts";
+import type { FeedStore } from "../store/feed_store.ts";
+import { checkBounds } from "../timing/check_bounds.ts";
 import type { PollerOptions } from "./options.ts";
 import type { Pace } from "./policy/_schedule.ts";
 

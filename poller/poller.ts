@@ -1,6 +1,11 @@
+import {
+  checkCount,
+  checkDuration,
+  checkFunction,
+  epochMs,
+  refuse,
+} from "../internal/arguments.ts";
 import type { SignalOptions } from "../store/types.ts";
-import { checkCount, checkDuration, epochMs, refuse } from "../timing/_arguments.ts";
-import { checkFunction } from "../timing/_check_options.ts";
 import { describe, underPause } from "./_describe.ts";
 import { forecastFeeds } from "./_forecast.ts";
 import { Round } from "./_round.ts";

@@ -1,4 +1,4 @@
-import { checkDuration } from "../timing/_arguments.ts";
+import { checkDuration } from "../internal/arguments.ts";
 import type { FeedStore } from "./feed_store.ts";
 import type { Store } from "./types.ts";
 

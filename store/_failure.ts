@@ -1,4 +1,4 @@
-import { maskPasswords } from "../feed/mask_passwords.ts";
+import { rootMessage } from "../internal/root_message.ts";
 import { StoreError, type StoreErrorCode } from "./store_error.ts";
 
 // Neither KV binding gives its errors a code, so the wording is all there is to go by.
@@ -18,14 +18,6 @@ const CAUSES: [RegExp, StoreErrorCode, string][] = [
     "may not be used",
   ],
 ];
-
-/** The first line of the deepest cause, which is the one that says what happened. */
-export function rootMessage(error: unknown): string {
-  if (error instanceof AggregateError && error.errors.length) return rootMessage(error.errors[0]);
-  if (!(error instanceof Error)) return String(error);
-  if (error.cause instanceof Error) return rootMessage(error.cause);
-  return maskPasswords(error.message.split("\n", 1)[0]);
-}
 
 /** A driver's error as ours. `label` is the store's location, fit to be shown. */
 export function storeFailure(error: unknown, label: string): StoreError {

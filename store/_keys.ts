@@ -1,4 +1,4 @@
-import { digest } from "./_hash.ts";
+import { digest } from "../internal/hash.ts";
 
 const PLAIN_KEY = /^[!-~]{0,200}$/;
 
@@ -9,11 +9,4 @@ const PLAIN_KEY = /^[!-~]{0,200}$/;
 export function shortKey(text: string): string {
   if (PLAIN_KEY.test(text)) return text;
   return `${text.slice(0, 160).replace(/[^!-~]/g, "?")} ${digest(JSON.stringify(text))}`;
-}
-
-/** `new URL(href).host` for a normalised http(s) URL, at a tenth of the cost. */
-export function hostOf(href: string): string {
-  const start = href.indexOf("//") + 2;
-  const end = href.indexOf("/", start);
-  return href.slice(Math.max(start, href.lastIndexOf("@", end) + 1), end);
 }

@@ -1,5 +1,5 @@
-import { SECOND } from "../timing/_units.ts";
-import { sleep } from "./_wait.ts";
+import { SECOND } from "../internal/units.ts";
+import { sleep } from "../internal/wait.ts";
 
 /** How long a locked or restarting database is waited for. */
 export const PATIENCE = 30 * SECOND;

@@ -1,10 +1,10 @@
 import { fileURLToPath } from "node:url";
-import { maskPasswords } from "../feed/mask_passwords.ts";
-import { refuse } from "../timing/_arguments.ts";
-import { utf8 } from "./_bytes.ts";
+import { refuse } from "../internal/arguments.ts";
+import { utf8 } from "../internal/bytes.ts";
+import { maskPasswords } from "../internal/mask_passwords.ts";
+import { abortable } from "../internal/wait.ts";
 import { storeFailure } from "./_failure.ts";
 import { defaultLocation } from "./_location.ts";
-import { abortable } from "./_wait.ts";
 import { openKvStore } from "./kv/_open.ts";
 import type { OpenKv, SignalOptions, Store } from "./types.ts";
 

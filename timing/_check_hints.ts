@@ -1,8 +1,8 @@
+import { ArgumentError } from "../internal/argument_error.ts";
+import { mustBe } from "../internal/arguments.ts";
 import { type Base, DAILY, NO_PERIOD, PERIODS, type Schedule } from "../wasm/schedule.ts";
-import { mustBe } from "./_arguments.ts";
 import { parseBase } from "./_parse_base.ts";
-import { DAY_NAMES } from "./_units.ts";
-import { ArgumentError } from "./argument_error.ts";
+import { DAY_NAMES } from "./day_names.ts";
 import type { Complaint, Hints } from "./types.ts";
 
 export type OnComplaint = ((complaint: Complaint) => void) | undefined;

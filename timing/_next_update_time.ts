@@ -1,9 +1,8 @@
+import { checkFunction, epochMs } from "../internal/arguments.ts";
 import { evaluateOne } from "../wasm/evaluate_one.ts";
-import { checkBounds, epochMs } from "./_arguments.ts";
 import { checkHints } from "./_check_hints.ts";
-import { checkFunction } from "./_check_options.ts";
-import type { TimingOptions } from "./next_update.ts";
-import type { Hints } from "./types.ts";
+import { checkBounds } from "./check_bounds.ts";
+import type { Hints, TimingOptions } from "./types.ts";
 
 /** `nextUpdate` in epoch milliseconds. The clock is read only if there is no other time to use. */
 export function nextUpdateTime(hints: Hints, options: TimingOptions, now?: number): number {

@@ -1,5 +1,5 @@
+import { HOUR, MINUTE, SECOND } from "../internal/units.ts";
 import { type Base, daysInMonth } from "../wasm/schedule.ts";
-import { HOUR, MINUTE, SECOND } from "./_units.ts";
 
 const CLOCK = "(?:[01]\\d|2[0-3]):[0-5]\\d";
 const TIME = `T${CLOCK}(?::[0-5]\\d(?:\\.\\d+)?)?(?:Z|[+-]${CLOCK})?`;

@@ -1,8 +1,6 @@
-import { epochMs } from "./_arguments.ts";
-import { checkOptions } from "./_check_options.ts";
+import { checkOptions, epochMs } from "../internal/arguments.ts";
 import { nextUpdateTime } from "./_next_update_time.ts";
-import type { TimingOptions } from "./next_update.ts";
-import type { Hints, Instant } from "./types.ts";
+import type { Hints, Instant, TimingOptions } from "./types.ts";
 
 /** Options for {@linkcode isDue}. */
 export interface IsDueOptions extends TimingOptions {

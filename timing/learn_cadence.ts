@@ -1,8 +1,9 @@
-import { checkBounds, checkPositive, epochMs, refuse } from "./_arguments.ts";
-import { DAY, LAST_DATE, MINUTE } from "./_units.ts";
+import { checkPositive, epochMs, refuse } from "../internal/arguments.ts";
+import { DAY, LAST_DATE, MINUTE } from "../internal/units.ts";
 import { chooseWait } from "./cadence/_choose_wait.ts";
 import { fitRhythm, type Rhythm } from "./cadence/_rhythm.ts";
 import { GRACE, HOUR_SLOTS, inSlots, SLOT, slotOf, WEEK_SLOTS } from "./cadence/_slots.ts";
+import { checkBounds } from "./check_bounds.ts";
 import type { Bounds, Instant } from "./types.ts";
 
 const TIMES_USED = 256;

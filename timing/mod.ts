@@ -5,9 +5,9 @@
  * @module
  */
 
-export { ArgumentError, type ArgumentErrorCode } from "./argument_error.ts";
+export { ArgumentError, type ArgumentErrorCode } from "../internal/argument_error.ts";
 export { isDue, type IsDueOptions } from "./is_due.ts";
 export { type Cadence, type CadenceOptions, learnCadence } from "./learn_cadence.ts";
-export { nextUpdate, type TimingOptions } from "./next_update.ts";
+export { nextUpdate } from "./next_update.ts";
 export { type NextUpdatesOptions, TimingTable, type TimingTableOptions } from "./timing_table.ts";
-export type { Bounds, Complaint, DayName, Hints, Instant } from "./types.ts";
+export type { Bounds, Complaint, DayName, Hints, Instant, TimingOptions } from "./types.ts";

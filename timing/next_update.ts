@@ -1,14 +1,6 @@
-import { checkOptions } from "./_check_options.ts";
+import { checkOptions } from "../internal/arguments.ts";
 import { nextUpdateTime } from "./_next_update_time.ts";
-import type { Bounds, Complaint, Hints, Instant } from "./types.ts";
-
-/** Options for {@linkcode nextUpdate}. By default the wait has no bounds. */
-export interface TimingOptions extends Bounds {
-  /** When the feed was last polled. The default is now. */
-  lastPolled?: Instant;
-  /** Receives warnings, and each invalid hint, which is then ignored and not thrown. */
-  onComplaint?: (complaint: Complaint) => void;
-}
+import type { Hints, TimingOptions } from "./types.ts";
 
 /**
  * When a feed is next worth asking for, by its own hints.

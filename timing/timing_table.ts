@@ -1,8 +1,8 @@
+import { ArgumentError } from "../internal/argument_error.ts";
+import { checkFunction, checkOptions, epochMs, refuse } from "../internal/arguments.ts";
 import { Columns } from "../wasm/columns.ts";
-import { checkBounds, epochMs, refuse } from "./_arguments.ts";
 import { checkHints, type OnComplaint } from "./_check_hints.ts";
-import { checkFunction, checkOptions } from "./_check_options.ts";
-import { ArgumentError } from "./argument_error.ts";
+import { checkBounds } from "./check_bounds.ts";
 import type { Bounds, Complaint, Hints, Instant } from "./types.ts";
 
 /** Options for a new {@linkcode TimingTable}. */

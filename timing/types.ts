@@ -46,3 +46,11 @@ export interface Complaint {
   /** A sentence that names the field, the value and what is allowed. */
   message: string;
 }
+
+/** Options for `nextUpdate`. By default the wait has no bounds. */
+export interface TimingOptions extends Bounds {
+  /** When the feed was last polled. The default is now. */
+  lastPolled?: Instant;
+  /** Receives warnings, and each invalid hint, which is then ignored and not thrown. */
+  onComplaint?: (complaint: Complaint) => void;
+}

@@ -1,6 +1,6 @@
 import { fileURLToPath } from "node:url";
+import { WEEK } from "../../internal/units.ts";
 import { Poller, type PollSummary, type Store } from "../../mod.ts";
-import { WEEK } from "../../timing/_units.ts";
 
 const CONCURRENCY = 64;
 

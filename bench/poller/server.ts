@@ -3,7 +3,7 @@
 //   /real/N   one of the real documents, whole each time
 //   /gzip/N   the same, compressed beforehand
 import { gzipSync } from "node:zlib";
-import { DAY } from "../../timing/_units.ts";
+import { DAY } from "../../internal/units.ts";
 import { readCorpus } from "../_corpus.ts";
 
 const items = Array.from({ length: 20 }, (_, n) => {

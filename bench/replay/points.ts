@@ -1,4 +1,4 @@
-import { MINUTE } from "../../timing/_units.ts";
+import { MINUTE } from "../../internal/units.ts";
 import type { Tally } from "./replay_history.ts";
 
 /** Where a policy stands on a group of histories. */

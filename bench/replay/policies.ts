@@ -1,5 +1,5 @@
+import { DAY, HOUR, WEEK } from "../../internal/units.ts";
 import { type CadenceOptions, learnCadence } from "../../timing/learn_cadence.ts";
-import { DAY, HOUR, WEEK } from "../../timing/_units.ts";
 import { type Policy, REPLAY_BOUNDS } from "./replay_history.ts";
 
 /** The policies to beat, by name. */

@@ -1,5 +1,5 @@
+import { DAY, HOUR, WEEK } from "../../internal/units.ts";
 import { learnCadence } from "../../timing/learn_cadence.ts";
-import { DAY, HOUR, WEEK } from "../../timing/_units.ts";
 import { bestTimes, printTable } from "../_report.ts";
 
 const NOW = Date.UTC(2026, 0, 7, 12);

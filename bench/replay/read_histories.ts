@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { SECOND } from "../../timing/_units.ts";
+import { SECOND } from "../../internal/units.ts";
 
 /** One source's publication times and the stretch to replay, in epoch milliseconds. */
 export interface History {

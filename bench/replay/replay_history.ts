@@ -1,4 +1,4 @@
-import { DAY, MINUTE } from "../../timing/_units.ts";
+import { DAY, MINUTE } from "../../internal/units.ts";
 import type { History } from "./read_histories.ts";
 
 /** Every policy's wait is kept within these. */

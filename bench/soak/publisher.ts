@@ -1,5 +1,6 @@
 // One simulated feed: what it publishes, declares and gets wrong.
-import { DAY, DAY_NAMES, HOUR, MINUTE } from "../../timing/_units.ts";
+import { DAY, HOUR, MINUTE } from "../../internal/units.ts";
+import { DAY_NAMES } from "../../timing/day_names.ts";
 
 const WINDOW = 15;
 const GAPS = [

@@ -1,5 +1,5 @@
+import { DAY, MINUTE } from "../../internal/units.ts";
 import { Poller, type PollEvent, type Store } from "../../mod.ts";
-import { DAY, MINUTE } from "../../timing/_units.ts";
 import { TIMEOUT, World } from "./world.ts";
 
 /** A Monday, less a millisecond: each step ends in the hour in which its feeds fell due. */

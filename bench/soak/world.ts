@@ -1,5 +1,5 @@
 // Hosts on loopback that serve the publishers, misbehave, and judge each request as it arrives.
-import { DAY, HOUR, MINUTE } from "../../timing/_units.ts";
+import { DAY, HOUR, MINUTE } from "../../internal/units.ts";
 import { Publisher, randomFrom } from "./publisher.ts";
 
 /** The poller's, in real milliseconds. A stall lasts longer. */

@@ -1,4 +1,4 @@
-import { DAY } from "../../timing/_units.ts";
+import { DAY } from "../../internal/units.ts";
 import { nextUpdate, TimingTable } from "../../timing/mod.ts";
 import { bestTimes } from "../_report.ts";
 import { type Feed, makeFeeds, NOW } from "./feeds.ts";

@@ -1,4 +1,5 @@
-import { DAY, DAY_NAMES } from "../../timing/_units.ts";
+import { DAY } from "../../internal/units.ts";
+import { DAY_NAMES } from "../../timing/day_names.ts";
 import type { Hints } from "../../timing/mod.ts";
 
 export const NOW = Date.parse("2025-06-11T14:00Z");

@@ -1,4 +1,4 @@
-import { DAY_NAMES } from "../../timing/_units.ts";
+import { DAY_NAMES } from "../../timing/day_names.ts";
 import type { Feed } from "./feeds.ts";
 
 // Not imported, since V8 folds only a module's own constants into its code.

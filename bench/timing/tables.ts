@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { DAY, MINUTE } from "../../timing/_units.ts";
+import { DAY, MINUTE } from "../../internal/units.ts";
 import { TimingTable } from "../../timing/mod.ts";
 import { BLOCK_BYTES, BLOCK_ROWS } from "../../wasm/_layout.ts";
 import { bestTimes } from "../_report.ts";

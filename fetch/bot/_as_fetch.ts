@@ -1,9 +1,9 @@
 // Between the arguments and result of the global fetch, and our request path.
+import { withoutUndefined } from "../../internal/without_undefined.ts";
 import { buildResponse } from "../_build_response.ts";
 import { checkHeaders, type HeaderMap } from "../_headers.ts";
 import { httpUrl, withoutCredentials } from "../_http_url.ts";
 import type { Ask, Reply } from "../_request.ts";
-import { withoutUndefined } from "../_without_undefined.ts";
 import type { Knowledge } from "./_memory.ts";
 
 export async function askOf(

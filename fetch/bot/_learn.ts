@@ -2,7 +2,7 @@ import { FeedError } from "../../feed/feed_error.ts";
 import { readFeed } from "../../feed/read_feed.ts";
 import { nextUpdate } from "../../timing/next_update.ts";
 import type { Bounds, Hints } from "../../timing/types.ts";
-import { freshFor, freshnessLifetime, LONGEST_ABSENCE, retryAfter } from "../_freshness.ts";
+import { freshFor, lifetimeAfter, LONGEST_ABSENCE, retryAfter } from "../_freshness.ts";
 import type { Reply } from "../_request.ts";
 import { applyTo, validatorsOf } from "../_validators.ts";
 import type { Knowledge } from "./_memory.ts";
@@ -19,7 +19,7 @@ export function learnFromFeed(
   const kept = status === 304 && known && applyTo(known, reply.url) ? known : undefined;
   const hints = kept ? kept.hints ?? {} : hintsOf(reply);
   if (!hints) return undefined;
-  const lifetime = freshnessLifetime(headers, now) ?? kept?.lifetime ?? 0;
+  const lifetime = lifetimeAfter(reply, kept?.lifetime, now);
   // With no maxAge to stop it, a ten-year max-age would silence a feed for good.
   const fresh = Math.min(freshFor(lifetime, headers), maxAge < Infinity ? maxAge : LONGEST_ABSENCE);
   const next = nextUpdate(hints, { lastPolled: now, minAge: Math.max(minAge, fresh), maxAge });

@@ -1,4 +1,4 @@
-import { digest } from "../../store/_hash.ts";
+import { digest } from "../../internal/hash.ts";
 import { openStore } from "../../store/open_store.ts";
 import type { ByteStorage, Store } from "../../store/types.ts";
 import type { Hints } from "../../timing/types.ts";

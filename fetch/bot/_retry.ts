@@ -1,5 +1,5 @@
-import { sleep } from "../../store/_wait.ts";
-import { checkDuration, refuse } from "../../timing/_arguments.ts";
+import { checkDuration, refuse } from "../../internal/arguments.ts";
+import { sleep } from "../../internal/wait.ts";
 import type { Client } from "../_client.ts";
 import { retryAfter } from "../_freshness.ts";
 import { type Ask, type Reply, request } from "../_request.ts";

@@ -1,5 +1,5 @@
-import { hostOf } from "../../store/_keys.ts";
-import { SECOND } from "../../timing/_units.ts";
+import { SECOND } from "../../internal/units.ts";
+import { hostOf } from "../../internal/url.ts";
 import { newStamp, newState, recordOf } from "../policy/_state.ts";
 import { Countdown } from "./_countdown.ts";
 import { Intake } from "./_intake.ts";

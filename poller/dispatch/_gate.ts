@@ -1,4 +1,4 @@
-import { after } from "../../store/_wait.ts";
+import { after } from "../../internal/wait.ts";
 import type { Settings } from "../_settings.ts";
 
 /** One feed's way through the gate. Only the gate changes it. */

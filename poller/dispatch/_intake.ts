@@ -1,5 +1,5 @@
+import { SECOND } from "../../internal/units.ts";
 import type { ClaimRequest } from "../../store/feed_store.ts";
-import { SECOND } from "../../timing/_units.ts";
 import type { Settings } from "../_settings.ts";
 
 /** How far ahead a host's queue is filled. Holding more would keep work from other workers. */

@@ -1,9 +1,9 @@
-import { encodeRecord } from "../../store/_feed_record.ts";
 import type { FeedWrite } from "../../store/feed_store.ts";
 import type { Settings } from "../_settings.ts";
 import type { Outcome } from "../policy/_hold_back.ts";
 import { schedule, type Waiting } from "../policy/_schedule.ts";
 import { dueOf, type State } from "../policy/_state.ts";
+import { encodeRecord } from "../record/_record.ts";
 import { Countdown } from "./_countdown.ts";
 
 // A commit waits for this many feeds, or this many milliseconds. That is how much a kill can cause

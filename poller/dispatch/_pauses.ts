@@ -1,6 +1,6 @@
-import { LONGEST_ABSENCE } from "../../fetch/_freshness.ts";
+import { LONGEST_ABSENCE } from "../../fetch/request_path.ts";
+import { MINUTE } from "../../internal/units.ts";
 import type { FeedStore, HostPause } from "../../store/feed_store.ts";
-import { MINUTE } from "../../timing/_units.ts";
 
 const FIRST_PAUSE = 15 * MINUTE;
 

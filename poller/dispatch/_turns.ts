@@ -1,5 +1,5 @@
-import { retryAfter } from "../../fetch/_freshness.ts";
-import type { Reply } from "../../fetch/_request.ts";
+import { retryAfter } from "../../fetch/request_path.ts";
+import type { Reply } from "../../fetch/request_path.ts";
 import type { Settings } from "../_settings.ts";
 import { holdBack, type Outcome } from "../policy/_hold_back.ts";
 import type { Gate, Ticket } from "./_gate.ts";

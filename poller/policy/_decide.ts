@@ -1,12 +1,16 @@
 // What an answer means for a feed: its old state, the answer and the time go in, an intent comes
 // out. Nothing here touches the network, the store or the clock.
 import type { FeedError } from "../../feed/feed_error.ts";
-import { maskPasswords } from "../../feed/mask_passwords.ts";
 import type { Feed } from "../../feed/types.ts";
-import { freshFor, freshnessLifetime, retryAfter } from "../../fetch/_freshness.ts";
-import type { Reply } from "../../fetch/_request.ts";
-import { validatorsOf } from "../../fetch/_validators.ts";
 import type { FetchError } from "../../fetch/fetch_error.ts";
+import {
+  freshFor,
+  lifetimeAfter,
+  type Reply,
+  retryAfter,
+  validatorsOf,
+} from "../../fetch/request_path.ts";
+import { maskPasswords } from "../../internal/mask_passwords.ts";
 import type { PollEvent } from "../events.ts";
 import { extendHistory } from "./_history.ts";
 import type { Wait } from "./_schedule.ts";
@@ -55,7 +59,7 @@ export function decide(
   // A 304 need not repeat what the 200 said, and many do not.
   const kept = status === 304 ? old : undefined;
   const { etag, lastModified, issuer } = validatorsOf(answer.reply, kept);
-  const lifetime = freshnessLifetime(headers, now) ?? kept?.lifetime ?? 0;
+  const lifetime = lifetimeAfter(answer.reply, old.lifetime, now);
   const state: State = {
     ...old,
     ...HEALTHY,

@@ -1,6 +1,6 @@
 import type { Entry } from "../../feed/types.ts";
-import { decodeTimes, encodeTimes } from "../../store/_feed_record.ts";
-import { DAY, HOUR, SECOND } from "../../timing/_units.ts";
+import { DAY, HOUR, SECOND } from "../../internal/units.ts";
+import { decodeTimes, encodeTimes } from "../record/_record.ts";
 import type { State } from "./_state.ts";
 
 const KEPT_TIMES = 256;

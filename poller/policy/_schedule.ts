@@ -1,12 +1,12 @@
 // When a feed is next polled, and why. The whole rule is here; docs/poller.md puts it in words.
-import { decodeTimes } from "../../store/_feed_record.ts";
-import { hash48 } from "../../store/_hash.ts";
-import { DAY, HOUR, MINUTE } from "../../timing/_units.ts";
+import { hash48 } from "../../internal/hash.ts";
+import { DAY, HOUR, MINUTE } from "../../internal/units.ts";
 import { type Cadence, learnCadence } from "../../timing/learn_cadence.ts";
 import { nextUpdate } from "../../timing/next_update.ts";
 import { TimingTable } from "../../timing/timing_table.ts";
 import type { Hints } from "../../timing/types.ts";
 import type { WaitReason } from "../feed_info.ts";
+import { decodeTimes } from "../record/_record.ts";
 import type { State } from "./_state.ts";
 
 const FIRST_BACKOFF = 15 * MINUTE;

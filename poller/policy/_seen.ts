@@ -1,7 +1,7 @@
 // The entries that a feed has delivered: 48-bit hashes of their ids, those last seen first. In
 // front stands the length of the feed's longest document, which sets how many are kept.
 import type { Entry } from "../../feed/types.ts";
-import { hash48 } from "../../store/_hash.ts";
+import { hash48 } from "../../internal/hash.ts";
 
 const WIDTH = 6;
 /** Besides twice its longest document, so that even a short feed remembers months of entries. */

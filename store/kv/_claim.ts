@@ -1,4 +1,4 @@
-import { hostOf } from "../_keys.ts";
+import { hostOf } from "../../internal/url.ts";
 import type { ClaimRequest } from "../feed_store.ts";
 import { type Database, KEYS_AT_ONCE, LAST } from "./_database.ts";
 import { mayHaveWork, type Page, type PageRow } from "./_page.ts";

@@ -1,8 +1,8 @@
-import { NO_BYTES, plainBytes } from "../_bytes.ts";
+import { NO_BYTES, plainBytes } from "../../internal/bytes.ts";
+import { after } from "../../internal/wait.ts";
 import { storeFailure } from "../_failure.ts";
 import { PATIENCE, retry } from "../_retry.ts";
 import { Running } from "../_running.ts";
-import { after } from "../_wait.ts";
 import { StoreError } from "../store_error.ts";
 
 export const VALUE_LIMIT = 65_536;

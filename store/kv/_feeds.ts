@@ -1,4 +1,4 @@
-import { concat, frame, NO_BYTES, unframe } from "../_bytes.ts";
+import { concat, frame, NO_BYTES, unframe } from "../../internal/bytes.ts";
 import { shortKey } from "../_keys.ts";
 import type { FeedRow, FeedStore, HostPause } from "../feed_store.ts";
 import { claim } from "./_claim.ts";

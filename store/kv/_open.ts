@@ -1,8 +1,8 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
+import { fromUtf8, utf8 } from "../../internal/bytes.ts";
 import { assembleStore } from "../_assemble.ts";
-import { fromUtf8, utf8 } from "../_bytes.ts";
-import { checkFormat, FORMAT } from "../_format.ts";
+import { checkFormat, FORMAT } from "../format.ts";
 import type { OpenKv, Store } from "../types.ts";
 import { callKv, Database, type Kv } from "./_database.ts";
 import { kvFeeds } from "./_feeds.ts";

@@ -1,9 +1,10 @@
 // Feeds are stored a few dozen to a KV value, in pages that cover adjoining ranges of URLs. A KV
 // operation costs as much as a whole 304 does, whatever its size, so a key per feed would make the
 // store the slowest part of a poll.
-import { fromUtf8, utf8 } from "../_bytes.ts";
-import { hash48 } from "../_hash.ts";
-import { hostOf, shortKey } from "../_keys.ts";
+import { fromUtf8, utf8 } from "../../internal/bytes.ts";
+import { hash48 } from "../../internal/hash.ts";
+import { hostOf } from "../../internal/url.ts";
+import { shortKey } from "../_keys.ts";
 import type { FeedRow } from "../feed_store.ts";
 import type { Key } from "./_database.ts";
 

@@ -2,10 +2,10 @@
 // a new generation, and becomes visible when one commit points the head at it. Every generation
 // that is not a head's has a "loose" marker, so that whatever a kill leaves behind can be found.
 import { randomUUID } from "node:crypto";
+import { concat, frame, NO_BYTES, unframe } from "../../internal/bytes.ts";
 import type { Values } from "../_assemble.ts";
-import { concat, frame, NO_BYTES, unframe } from "../_bytes.ts";
-import { CACHE_KEY_PREFIX } from "../_format.ts";
 import { shortKey } from "../_keys.ts";
+import { CACHE_KEY_PREFIX } from "../format.ts";
 import {
   chunksOf,
   type Commit,

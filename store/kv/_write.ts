@@ -1,4 +1,4 @@
-import { NO_BYTES } from "../_bytes.ts";
+import { NO_BYTES } from "../../internal/bytes.ts";
 import { shortKey } from "../_keys.ts";
 import type { FeedWrite } from "../feed_store.ts";
 import { chunksOf, type Commit, KEYS_AT_ONCE } from "./_database.ts";

@@ -1,7 +1,8 @@
 // @ts-types="npm:@types/pg@8.23.1"
 import pg from "npm:pg@8.23.1";
-import { SECOND } from "../../timing/_units.ts";
-import { rootMessage, storeFailure } from "../_failure.ts";
+import { rootMessage } from "../../internal/root_message.ts";
+import { SECOND } from "../../internal/units.ts";
+import { storeFailure } from "../_failure.ts";
 import { PATIENCE, retry } from "../_retry.ts";
 import { Running } from "../_running.ts";
 import { StoreError } from "../store_error.ts";

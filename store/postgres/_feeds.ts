@@ -1,4 +1,4 @@
-import { NO_BYTES, plainBytes } from "../_bytes.ts";
+import { NO_BYTES, plainBytes } from "../../internal/bytes.ts";
 import { shortKey } from "../_keys.ts";
 import type { FeedRow, FeedStore, HostPause } from "../feed_store.ts";
 import type { Database } from "./_database.ts";

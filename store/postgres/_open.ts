@@ -1,5 +1,5 @@
 import { assembleStore } from "../_assemble.ts";
-import { checkFormat, FORMAT } from "../_format.ts";
+import { checkFormat, FORMAT } from "../format.ts";
 import type { Store } from "../types.ts";
 import { Database, type Query } from "./_database.ts";
 import { postgresFeeds } from "./_feeds.ts";

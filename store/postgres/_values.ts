@@ -1,8 +1,8 @@
+import { plainBytes } from "../../internal/bytes.ts";
+import { abortable } from "../../internal/wait.ts";
 import type { Values } from "../_assemble.ts";
-import { plainBytes } from "../_bytes.ts";
-import { CACHE_KEY_PREFIX } from "../_format.ts";
 import { shortKey } from "../_keys.ts";
-import { abortable } from "../_wait.ts";
+import { CACHE_KEY_PREFIX } from "../format.ts";
 import type { Database } from "./_database.ts";
 
 export function postgresValues({ query }: Database, namespace: string): Values {

@@ -1,4 +1,5 @@
-import { hostOf, shortKey } from "../_keys.ts";
+import { hostOf } from "../../internal/url.ts";
+import { shortKey } from "../_keys.ts";
 import type { FeedWrite } from "../feed_store.ts";
 import type { Query } from "./_database.ts";
 

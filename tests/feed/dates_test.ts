@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "npm:fast-check@4.11.1";
-import { parseDate } from "../../feed/_parse_date.ts";
+import { parseDate } from "../../feed/dates/parse_date.ts";
 import { readFeed } from "../../feed/mod.ts";
 import { rss } from "./_samples.ts";
 

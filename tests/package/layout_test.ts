@@ -5,7 +5,7 @@ import { VERSION } from "../../mod.ts";
 import { ROOT, runCommand, tempFolder } from "../_helpers.ts";
 import { reply, rss, serve } from "../_server.ts";
 
-const LAYERS = ["wasm", "timing", "feed", "store", "fetch", "poller", "cli"];
+const LAYERS = ["internal", "wasm", "timing", "feed", "store", "fetch", "poller", "cli"];
 const read = (path) => readFileSync(ROOT + path, "utf8");
 const [npm, jsr] = ["package.json", "deno.json"].map((path) => JSON.parse(read(path)));
 
@@ -38,10 +38,19 @@ Deno.test("a folder imports only from those above it, and the command only the p
   assert.deepEqual(wrong, []);
 });
 
-Deno.test("./timing and ./feed load no network, KV or PostgreSQL code", () => {
-  const outside = imports.filter(({ layer, target }) =>
-    LAYERS.indexOf(layer) <= 2 && target.includes(":")
+Deno.test("a file that starts with an underscore is private to its top-level folder", () => {
+  const wrong = imports.filter(({ layer, target }) =>
+    target.includes("/_") && !target.startsWith(`${layer}/`)
   );
+  assert.deepEqual(wrong, []);
+});
+
+Deno.test("./timing and ./feed load no network, KV or PostgreSQL code", () => {
+  const pure = new Set(["timing/mod.ts", "feed/mod.ts"]);
+  for (const reached of pure) {
+    for (const { file, target } of imports) if (file === reached) pure.add(target);
+  }
+  const outside = imports.filter(({ file, target }) => pure.has(file) && target.includes(":"));
   const names = new Set(
     outside.map(({ layer, target }) => `${layer} ${target.replace(/@\d.*/, "")}`),
   );

@@ -1,5 +1,5 @@
 import fc from "npm:fast-check@4.11.1";
-import { DAY, HOUR } from "../../timing/_units.ts";
+import { DAY, HOUR } from "../../internal/units.ts";
 import type { Bounds, Hints } from "../../timing/mod.ts";
 import { DAY_NAMES, firstSlotAfter } from "./_reference.ts";
 

@@ -3,7 +3,7 @@ import { delayAt, geometricMean, type Point, pool } from "../../bench/replay/poi
 import { BASELINES, learned } from "../../bench/replay/policies.ts";
 import { type History, readHistories } from "../../bench/replay/read_histories.ts";
 import { type Policy, REPLAY_BOUNDS, replayHistory } from "../../bench/replay/replay_history.ts";
-import { DAY, HOUR, MINUTE } from "../../timing/_units.ts";
+import { DAY, HOUR, MINUTE } from "../../internal/units.ts";
 import { NO_SHARED, SHARED } from "../_shared.ts";
 
 const HISTORIES = NO_SHARED ? [] : readHistories(`${SHARED}histories/histories.jsonl`);

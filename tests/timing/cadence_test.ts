@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "npm:fast-check@4.11.1";
-import { DAY, HOUR, MINUTE, WEEK } from "../../timing/_units.ts";
+import { DAY, HOUR, MINUTE, WEEK } from "../../internal/units.ts";
 import { ArgumentError, type CadenceOptions, learnCadence } from "../../timing/mod.ts";
 
 const TUESDAY_9 = Date.UTC(2026, 0, 6, 9);

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { DAY, HOUR, MINUTE } from "../../timing/_units.ts";
+import { DAY, HOUR, MINUTE } from "../../internal/units.ts";
 import { type Bounds, type Hints, isDue, nextUpdate, TimingTable } from "../../timing/mod.ts";
 
 const FRIDAY = "2024-03-01T12:10Z";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { MINUTE } from "../../timing/_units.ts";
+import { MINUTE } from "../../internal/units.ts";
 import { type Hints, nextUpdate, TimingTable } from "../../timing/mod.ts";
 
 /** Around a pair, a block, a batch, and the size at which a table gets a memory of its own. */

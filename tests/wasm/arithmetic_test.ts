@@ -1,7 +1,7 @@
 // Sweeps of the places where the core trades a division or a branch for a rounding argument.
 
 import assert from "node:assert/strict";
-import { DAY, HOUR, WEEK } from "../../timing/_units.ts";
+import { DAY, HOUR, WEEK } from "../../internal/units.ts";
 import { type Hints, TimingTable } from "../../timing/mod.ts";
 import { FIRST_INSTANT, HOURS } from "../timing/_arbitraries.ts";
 import { DAY_NAMES } from "../timing/_reference.ts";

@@ -1,4 +1,4 @@
-import { MINUTE } from "../_units.ts";
+import { MINUTE } from "../../internal/units.ts";
 import type { Rhythm } from "./_rhythm.ts";
 import { BAND_ENDS, bandOf } from "./_silence_bands.ts";
 import { DAY_SLOTS, SLOT, WEEK_SLOTS, weekdayOf } from "./_slots.ts";

@@ -1,4 +1,4 @@
-import { DAY } from "../_units.ts";
+import { DAY } from "../../internal/units.ts";
 import { DAY_SLOTS, slotOf } from "./_slots.ts";
 
 /** More entries than this in one slot are an import, which says little about the future. */

@@ -1,4 +1,4 @@
-import { DAY, HOUR, MINUTE, WEEK } from "../_units.ts";
+import { DAY, HOUR, MINUTE, WEEK } from "../../internal/units.ts";
 
 /** The model's unit of time. Publishers schedule at round times, seldom finer than this. */
 export const SLOT = 5 * MINUTE;

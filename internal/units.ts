@@ -1,5 +1,3 @@
-import type { DayName } from "./types.ts";
-
 export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
@@ -8,14 +6,3 @@ export const WEEK = 7 * DAY;
 
 /** The last time that a `Date` can hold. */
 export const LAST_DATE = 8.64e15;
-
-/** In the order of `getUTCDay`. */
-export const DAY_NAMES: readonly DayName[] = [
-  "Sunday",
-  "Monday",
-  "Tuesday",
-  "Wednesday",
-  "Thursday",
-  "Friday",
-  "Saturday",
-];

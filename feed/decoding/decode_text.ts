@@ -1,7 +1,7 @@
 import { getBOMEncoding, legacyHookDecode } from "npm:@exodus/bytes@1.16.0/encoding.js";
-import { decodeDamagedUtf8, surveyUtf8 } from "./_damaged_utf8.ts";
-import { decodeLegacy, MULTI_BYTE } from "./_decode_legacy.ts";
-import { findLabels } from "./_find_labels.ts";
+import { decodeDamagedUtf8, surveyUtf8 } from "../_damaged_utf8.ts";
+import { decodeLegacy, MULTI_BYTE } from "../_decode_legacy.ts";
+import { findLabels } from "../_find_labels.ts";
 
 const WESTERN = "windows-1252";
 const SAMPLE_CHARACTERS = 1000;

@@ -1,5 +1,4 @@
 import { ArgumentError, type ArgumentErrorCode } from "./argument_error.ts";
-import type { Bounds, Instant } from "./types.ts";
 
 const LONGEST_SHOWN = 80;
 // A day's margin on each side lets years 0001 and 9999 be written in any offset.
@@ -34,7 +33,7 @@ export function refuse(
 }
 
 /** An instant as whole epoch milliseconds. */
-export function epochMs(field: string, instant: Instant): number {
+export function epochMs(field: string, instant: Date | number): number {
   const time = instant instanceof Date ? instant.getTime() : instant;
   if (typeof time === "number" && time >= EARLIEST && time <= LATEST) return Math.floor(time);
   const allowed = "a Date or epoch milliseconds in the years 0001 to 9999";
@@ -56,23 +55,15 @@ export function checkCount(field: string, value: number): number {
   return refuse("invalid-option", field, "a whole number, 1 or more", value);
 }
 
-/**
- * Checks `bounds` and fills in the defaults. A default gives way to the bound that was stated, so
- * `{ maxAge: 1000 }` is valid whatever the default `minAge`.
- */
-export function checkBounds(
-  bounds: Bounds,
-  defaultMin: number = 0,
-  defaultMax: number = Infinity,
-): Required<Bounds> {
-  const { minAge, maxAge } = bounds;
-  if (minAge !== undefined) checkDuration("minAge", minAge);
-  if (maxAge !== undefined && maxAge !== Infinity) checkDuration("maxAge", maxAge);
-  if (minAge !== undefined && maxAge !== undefined && minAge > maxAge) {
-    refuse("invalid-option", "minAge", `at most maxAge (${maxAge})`, minAge);
-  }
-  return {
-    minAge: minAge ?? Math.min(defaultMin, maxAge ?? Infinity),
-    maxAge: maxAge ?? Math.max(defaultMax, minAge ?? 0),
-  };
+/** Catches an instant or an array passed in place of the options, which would be ignored. */
+export function checkOptions(field: string, options: object): void {
+  const isObject = typeof options === "object" && options !== null;
+  const isList = Array.isArray(options) || ArrayBuffer.isView(options);
+  if (isObject && !isList && !(options instanceof Date)) return;
+  refuse("invalid-option", field, "a plain object", options);
+}
+
+export function checkFunction<T>(field: string, value: T): T {
+  if (value === undefined || typeof value === "function") return value;
+  return refuse("invalid-option", field, "a function", value);
 }

@@ -1,6 +1,6 @@
 // The `record` of a row: a line of JSON, then the publication times. docs/formats.md describes it.
-import type { Hints } from "../timing/types.ts";
-import { frame, NO_BYTES, unframe } from "./_bytes.ts";
+import { frame, NO_BYTES, unframe } from "../../internal/bytes.ts";
+import type { Hints } from "../../timing/types.ts";
 
 /** All that the poller remembers of a feed, its seen entries aside. */
 export interface FeedState<Reason extends string = string> {
