@@ -68,6 +68,23 @@ export interface HostPause {
   until: number;
   /** How many pauses the host has asked for in a row. */
   strikes: number;
+  /**
+   * What else the poller has learned of the host: opaque ASCII text of at most 1,024 characters.
+   * If a store drops it, each process learns it for itself.
+   */
+  detail?: string;
+}
+
+/**
+ * A worker's wish to start a request to a host.
+ *
+ * @experimental **UNSTABLE**: may grow by optional members.
+ */
+export interface HostTurn {
+  /** A host name with its port. */
+  host: string;
+  /** The milliseconds that must lie between two turns at this host. */
+  gap: number;
 }
 
 /**
@@ -100,4 +117,15 @@ export interface FeedStore {
   pauseHost(pause: HostPause): Promise<void>;
   /** Deletes the pause of `host`, if it ends at or before `now`. */
   resumeHost(host: string, now: number): Promise<void>;
+  /**
+   * Grants each turn whose host's last granted turn is at least `gap` away from `now`, before or
+   * after it, and stores `now` as that host's last turn. Of callers that race, one gets the turn.
+   * Gives 0 for a granted turn, or else the milliseconds until the last turn is `gap` old. The
+   * hosts are distinct. Without this method, `hostGap` holds within one poller only.
+   */
+  takeTurns?(turns: readonly HostTurn[], now: number): Promise<number[]>;
+  /** The text last stored under a short ASCII key. Without notes, each poller keeps its own. */
+  getNote?(key: string): Promise<string | undefined>;
+  /** Stores up to 4,096 characters that all workers share. `undefined` deletes the note. */
+  setNote?(key: string, text: string | undefined): Promise<void>;
 }

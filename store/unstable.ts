@@ -5,4 +5,11 @@
  * @module
  */
 export { type ConformanceTest, conformanceTests } from "./conformance_tests.ts";
-export type { ClaimRequest, FeedRow, FeedStore, FeedWrite, HostPause } from "./feed_store.ts";
+export type {
+  ClaimRequest,
+  FeedRow,
+  FeedStore,
+  FeedWrite,
+  HostPause,
+  HostTurn,
+} from "./feed_store.ts";
