@@ -1,9 +1,9 @@
 import { abortable } from "../internal/wait.ts";
 import type { ByteStorage, SignalOptions } from "../store/types.ts";
-import { cacheKey } from "./_cache.ts";
-import { checkHeaders } from "./_headers.ts";
-import { httpUrl } from "./_http_url.ts";
-import { checkStorage, dropRecord } from "./_storage.ts";
+import { cacheKey } from "./cache/_copies.ts";
+import { checkStorage, dropRecord } from "./cache/_records.ts";
+import { checkHeaders } from "./http/_headers.ts";
+import { httpUrl } from "./http/_url.ts";
 import type { ClientOptions } from "./types.ts";
 
 /** Options for {@linkcode forgetCached}: those of the `smartFetch` call that made the copy. */

@@ -1,14 +1,15 @@
+import { checkDuration, checkFunction } from "../internal/arguments.ts";
 import { abortable } from "../internal/wait.ts";
 import { withoutUndefined } from "../internal/without_undefined.ts";
-import { cacheKey, contentOf, type Copy, loadCopy, payloadOf, saveCopy } from "./_cache.ts";
-import { checkSmartFetchOptions } from "./_check_smart_fetch.ts";
-import { type Client, createClient } from "./_client.ts";
-import { statusFailure } from "./_failure.ts";
-import { credentialHeaders } from "./_headers.ts";
-import { httpUrl } from "./_http_url.ts";
-import { isSuccess, type Reply, request } from "./_request.ts";
-import { applyTo, checkValidators, type Validators, validatorsOf } from "./_validators.ts";
+import { cacheKey, contentOf, type Copy, loadCopy, payloadOf, saveCopy } from "./cache/_copies.ts";
+import { checkStorage } from "./cache/_records.ts";
 import { FetchError } from "./fetch_error.ts";
+import { credentialHeaders } from "./http/_headers.ts";
+import { httpUrl } from "./http/_url.ts";
+import { applyTo, checkValidators, type Validators, validatorsOf } from "./http/_validators.ts";
+import { type Client, createClient } from "./request/_client.ts";
+import { statusFailure } from "./request/_failure.ts";
+import { isSuccess, type Reply, request } from "./request/_request.ts";
 import type { SmartFetchOptions, SmartFetchResult } from "./smart_fetch_types.ts";
 
 /** One call's checked arguments, and the copy that the cache had for it. */
@@ -54,7 +55,7 @@ export async function smartFetch<T = string>(
   signal?.throwIfAborted();
   const cached = cache &&
     await abortable(loadCopy(cache, cacheKey(target.href, client.ownHeaders), options), signal);
-  if (cached && isYoungEnough(client.now() - cached.labels.fetched, noNetwork)) {
+  if (cached && isYoungEnough(client.now() - cached.metadata.fetched, noNetwork)) {
     return resultOf(target, { status: "ok", fromCache: true, ...fieldsOf(cached) });
   }
   if (noNetwork === true) {
@@ -62,7 +63,7 @@ export async function smartFetch<T = string>(
     throw new FetchError("cache-miss", `${why}, and noNetwork is set`, { url: target.href });
   }
 
-  const validators = chooseValidators(own, cached?.labels);
+  const validators = chooseValidators(own, cached?.metadata);
   const ask = {
     url: target,
     headers: client.headers,
@@ -82,6 +83,17 @@ export async function smartFetch<T = string>(
   }, reply);
 }
 
+function checkSmartFetchOptions<T>(options: SmartFetchOptions<T>): void {
+  const { cache, noNetwork = false } = options;
+  checkStorage("cache", cache);
+  for (const hook of ["transform", "shouldCache", "serialize", "deserialize"] as const) {
+    checkFunction(hook, options[hook]);
+  }
+  if (typeof noNetwork !== "boolean" && noNetwork !== Infinity) {
+    checkDuration("noNetwork", noNetwork);
+  }
+}
+
 function isYoungEnough(age: number, noNetwork: boolean | number = false): boolean {
   // A copy from the future was stored under a wrong clock, and its age is not known.
   return typeof noNetwork === "boolean" ? noNetwork : age >= 0 && age < noNetwork;
@@ -89,7 +101,7 @@ function isYoungEnough(age: number, noNetwork: boolean | number = false): boolea
 
 function chooseValidators(own: Validators, cached: Validators = {}): Validators {
   if (own.etag) return { etag: own.etag, lastModified: own.lastModified ?? cached.lastModified };
-  // Beside the cache's ETag a server would ignore the caller's date (RFC 9110, 13.1.3).
+  // A server ignores a date that comes with an ETag (RFC 9110, 13.1.3), so the cache's is left out.
   return own.lastModified ? own : cached;
 }
 
@@ -97,14 +109,14 @@ async function fetched<T>(call: Call<T>, reply: Reply): Promise<SmartFetchResult
   const { url, client, options } = call;
   const { bytes, movedTo } = reply;
   const contentType = reply.headers.get("content-type") ?? undefined;
-  const labels = { ...validatorsOf(reply), contentType, fetched: client.now() };
+  const metadata = { ...validatorsOf(reply), contentType, fetched: client.now() };
   const content = await contentOf(bytes, contentType, options);
-  const fields = fieldsOf({ labels, content, payload: { kind: "body", bytes } });
+  const fields = fieldsOf({ metadata, content, payload: { kind: "body", bytes } });
   const result = resultOf(url, { status: movedTo ? "moved" : "ok", ...fields }, reply);
   // A 206 is only a part of the body.
   if (!options.cache || reply.status === 206) return result;
   if (options.shouldCache && !await options.shouldCache(result)) return result;
-  await save(call, reply, { labels, content, payload: await payloadOf(bytes, content, options) });
+  await save(call, reply, { metadata, content, payload: await payloadOf(bytes, content, options) });
   return result;
 }
 
@@ -118,26 +130,27 @@ async function notModified<T>(
   const validators = validatorsOf(reply, sent);
   const { etag, lastModified } = validators;
   if (!cached) return resultOf(url, { status, etag, lastModified }, reply);
-  const { labels } = cached;
-  // A 304 to other validators than the copy's, or from another URL, says nothing about the copy.
-  const areItsOwn = sent.etag === labels.etag && sent.lastModified === labels.lastModified;
-  if (areItsOwn && applyTo(labels, reply.url)) {
+  const { metadata } = cached;
+  // A 304 confirms the copy only if it answers the copy's own validators, at the copy's URL.
+  const areItsOwn = sent.etag === metadata.etag && sent.lastModified === metadata.lastModified;
+  if (areItsOwn && applyTo(metadata, reply.url)) {
     await save(call, reply, {
       ...cached,
-      labels: { ...labels, ...validators, fetched: client.now() },
+      metadata: { ...metadata, ...validators, fetched: client.now() },
     });
   }
   return resultOf(url, { status, fromCache: true, ...fieldsOf(cached), etag, lastModified }, reply);
 }
 
-/** Under both URLs after a move, as the caller may or may not take up the new one. */
+/** After a move the copy is saved under both URLs, since the caller may go on using the old one. */
 async function save<T>(
   { url, client, options }: Call<T>,
   reply: Reply,
   copy: Copy<T>,
 ): Promise<void> {
-  // What came without our credentials is not what the new URL would give with them.
-  const cameWithout = reply.strayed && Object.keys(credentialHeaders(client.ownHeaders)).length > 0;
+  // A body fetched without the caller's credentials must not be cached as if fetched with them.
+  const cameWithout = reply.leftOrigin &&
+    Object.keys(credentialHeaders(client.ownHeaders)).length > 0;
   for (const href of reply.movedTo && !cameWithout ? [url.href, reply.movedTo] : [url.href]) {
     await abortable(
       saveCopy(options.cache!, cacheKey(href, client.ownHeaders), copy),
@@ -146,8 +159,8 @@ async function save<T>(
   }
 }
 
-function fieldsOf<T>({ labels, payload, content }: Copy<T>): Partial<SmartFetchResult<T>> {
-  const { etag, lastModified, contentType } = labels;
+function fieldsOf<T>({ metadata, payload, content }: Copy<T>): Partial<SmartFetchResult<T>> {
+  const { etag, lastModified, contentType } = metadata;
   const bytes = payload.kind === "body" ? payload.bytes : undefined;
   return { success: true, content, bytes, etag, lastModified, contentType };
 }

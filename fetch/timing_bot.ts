@@ -5,15 +5,15 @@ import { withoutUndefined } from "../internal/without_undefined.ts";
 import type { SignalOptions } from "../store/types.ts";
 import { checkBounds } from "../timing/check_bounds.ts";
 import type { Bounds } from "../timing/types.ts";
-import { type Client, createClient } from "./_client.ts";
-import { credentialHeaders } from "./_headers.ts";
-import { httpUrl } from "./_http_url.ts";
-import { checkStorage } from "./_storage.ts";
-import { checkValidators } from "./_validators.ts";
 import { askOf, ownResponse, responseOf } from "./bot/_as_fetch.ts";
 import { learnFromFeed, postponement } from "./bot/_learn.ts";
-import { type Knowledge, Memory } from "./bot/_memory.ts";
+import { type BotRecord, Memory } from "./bot/_memory.ts";
 import { checkRetryDelays, requestWithRetries } from "./bot/_retry.ts";
+import { checkStorage } from "./cache/_records.ts";
+import { credentialHeaders } from "./http/_headers.ts";
+import { httpUrl } from "./http/_url.ts";
+import { checkValidators } from "./http/_validators.ts";
+import { type Client, createClient } from "./request/_client.ts";
 import type { BotState, BotStateChange, TimingBotOptions } from "./timing_bot_types.ts";
 
 /**
@@ -58,7 +58,7 @@ export class TimingBot implements AsyncDisposable {
     const isGet = ask.method === "GET";
     const identity = digest(JSON.stringify(credentialHeaders(ask.headers)));
     const stored = await abortable(this.#memory.get(url), ask.signal);
-    // Other credentials may be shown another feed, which what we know must not hide.
+    // The server may show other credentials a different feed, so what we learned does not apply.
     const known = (stored?.identity ?? identity) === identity ? stored : undefined;
     const own = isGet && known && ownResponse(ask.url, known, this.#client.now());
     if (own) return own;
@@ -96,7 +96,7 @@ export class TimingBot implements AsyncDisposable {
   async setState(url: string | URL, change: BotStateChange): Promise<void> {
     checkOptions("The state", change);
     const validators = checkValidators(change);
-    const fields: Knowledge = {};
+    const fields: BotRecord = {};
     if (change.etag !== undefined) fields.etag = validators.etag;
     if (change.lastModified !== undefined) fields.lastModified = validators.lastModified;
     if (validators.etag || validators.lastModified) fields.issuer = undefined;

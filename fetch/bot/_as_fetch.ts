@@ -1,10 +1,10 @@
-// Between the arguments and result of the global fetch, and our request path.
+// Converts the arguments of the global fetch to an Ask, and a Reply to a Response.
 import { withoutUndefined } from "../../internal/without_undefined.ts";
-import { buildResponse } from "../_build_response.ts";
-import { checkHeaders, type HeaderMap } from "../_headers.ts";
-import { httpUrl, withoutCredentials } from "../_http_url.ts";
-import type { Ask, Reply } from "../_request.ts";
-import type { Knowledge } from "./_memory.ts";
+import { buildResponse } from "../http/_build_response.ts";
+import { checkHeaders, type HeaderMap } from "../http/_headers.ts";
+import { httpUrl, withoutCredentials } from "../http/_url.ts";
+import type { Ask, Reply } from "../request/_request.ts";
+import type { BotRecord } from "./_memory.ts";
 
 export async function askOf(
   input: string | URL | Request,
@@ -40,7 +40,7 @@ export function responseOf({ method }: Ask, reply: Reply): Response {
 }
 
 /** The answer that needs no request, if the feed is gone or its time has not come. */
-export function ownResponse(url: URL, known: Knowledge, now: number): Response | undefined {
+export function ownResponse(url: URL, known: BotRecord, now: number): Response | undefined {
   const { gone, etag, lastModified, nextUpdate = now } = known;
   const answer = (status: number, statusText: string, fields: object): Response => {
     const headers = new Headers(withoutUndefined({ date: new Date(now).toUTCString(), ...fields }));

@@ -2,18 +2,18 @@ import { FeedError } from "../../feed/feed_error.ts";
 import { readFeed } from "../../feed/read_feed.ts";
 import { nextUpdate } from "../../timing/next_update.ts";
 import type { Bounds, Hints } from "../../timing/types.ts";
-import { freshFor, lifetimeAfter, LONGEST_ABSENCE, retryAfter } from "../_freshness.ts";
-import type { Reply } from "../_request.ts";
-import { applyTo, validatorsOf } from "../_validators.ts";
-import type { Knowledge } from "./_memory.ts";
+import { freshFor, lifetimeAfter, LONGEST_ABSENCE, retryAfter } from "../http/_freshness.ts";
+import { applyTo, validatorsOf } from "../http/_validators.ts";
+import type { Reply } from "../request/_request.ts";
+import type { BotRecord } from "./_memory.ts";
 
-/** What a reply to a GET says of a feed that it is or revalidates; nothing for any other reply. */
+/** What to remember after a GET. Gives `undefined` unless the reply is a feed, its 304 or a 410. */
 export function learnFromFeed(
-  known: Knowledge | undefined,
+  known: BotRecord | undefined,
   reply: Reply,
   now: number,
   { minAge, maxAge }: Required<Bounds>,
-): Knowledge | undefined {
+): BotRecord | undefined {
   const { status, headers, movedTo } = reply;
   if (status === 410) return { gone: true, movedTo };
   const kept = status === 304 && known && applyTo(known, reply.url) ? known : undefined;
@@ -28,7 +28,7 @@ export function learnFromFeed(
 
 /** The later time that a reply's Retry-After asks for, if it does. */
 export function postponement(
-  known: Knowledge | undefined,
+  known: BotRecord | undefined,
   reply: Reply,
   now: number,
 ): number | undefined {

@@ -2,13 +2,13 @@ import { digest } from "../../internal/hash.ts";
 import { openStore } from "../../store/open_store.ts";
 import type { ByteStorage, Store } from "../../store/types.ts";
 import type { Hints } from "../../timing/types.ts";
-import { dropRecord, loadRecord, saveRecord } from "../_storage.ts";
-import type { Validators } from "../_validators.ts";
+import { dropRecord, loadRecord, saveRecord } from "../cache/_records.ts";
+import type { Validators } from "../http/_validators.ts";
 
 const KEY_PREFIX = "feedclock:bot:";
 
 /** What the bot knows of one URL. */
-export interface Knowledge extends Validators {
+export interface BotRecord extends Validators {
   nextUpdate?: number;
   hints?: Hints;
   /** The freshness lifetime last stated, for a 304 that states none. */
@@ -21,11 +21,11 @@ export interface Knowledge extends Validators {
 
 /** A change that is not committed yet. Without `replace`, it keeps the fields it does not name. */
 interface Change {
-  fields: Knowledge | undefined;
+  fields: BotRecord | undefined;
   replace: boolean;
 }
 
-/** The bot's storage, under what it has learned since its last commit. */
+/** The bot's stored records, overlaid with the changes that it has not committed yet. */
 export class Memory {
   readonly #given: ByteStorage | undefined;
   readonly #changes = new Map<string, Change>();
@@ -36,11 +36,11 @@ export class Memory {
     this.#given = storage;
   }
 
-  async get(url: string): Promise<Knowledge | undefined> {
+  async get(url: string): Promise<BotRecord | undefined> {
     return await this.#apply(url, this.#changes.get(url));
   }
 
-  update(url: string, fields: Knowledge): void {
+  update(url: string, fields: BotRecord): void {
     const old = this.#changes.get(url);
     this.#changes.set(url, {
       fields: { ...old?.fields, ...fields },
@@ -48,11 +48,11 @@ export class Memory {
     });
   }
 
-  replace(url: string, fields: Knowledge | undefined): void {
+  replace(url: string, fields: BotRecord | undefined): void {
     this.#changes.set(url, { fields, replace: true });
   }
 
-  /** Writes what has been learned by now. What fails to be written stays, for the next commit. */
+  /** Writes the changes made so far. A change that fails to be written waits for the next commit. */
   commit(signal?: AbortSignal): Promise<void> {
     const changes = [...this.#changes];
     // One at a time, or an earlier commit could overwrite a later one.
@@ -75,9 +75,9 @@ export class Memory {
     await opened?.then((store) => store.close(), () => {});
   }
 
-  async #apply(url: string, change: Change | undefined): Promise<Knowledge | undefined> {
+  async #apply(url: string, change: Change | undefined): Promise<BotRecord | undefined> {
     if (change?.replace) return change.fields;
-    const stored = (await loadRecord<Knowledge>(await this.#storage(), keyOf(url)))?.[0];
+    const stored = (await loadRecord<BotRecord>(await this.#storage(), keyOf(url)))?.[0];
     return change ? { ...stored, ...change.fields } : stored;
   }
 

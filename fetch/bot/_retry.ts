@@ -1,12 +1,12 @@
 import { checkDuration, refuse } from "../../internal/arguments.ts";
 import { sleep } from "../../internal/wait.ts";
-import type { Client } from "../_client.ts";
-import { retryAfter } from "../_freshness.ts";
-import { type Ask, type Reply, request } from "../_request.ts";
 import { FetchError } from "../fetch_error.ts";
+import { retryAfter } from "../http/_freshness.ts";
+import type { Client } from "../request/_client.ts";
+import { type Ask, type Reply, request } from "../request/_request.ts";
 
-const PASSING_STATUSES = [408, 500, 502, 503, 504];
-const PASSING_CODES = ["connection", "dns", "timeout"];
+const TRANSIENT_STATUSES = [408, 500, 502, 503, 504];
+const TRANSIENT_CODES = ["connection", "dns", "timeout"];
 
 export function checkRetryDelays(delays: readonly number[] = []): number[] {
   if (!Array.isArray(delays)) {
@@ -15,7 +15,7 @@ export function checkRetryDelays(delays: readonly number[] = []): number[] {
   return delays.map((delay, index) => checkDuration(`retryDelays[${index}]`, delay));
 }
 
-/** Sends a request, and again after each delay for as long as it fails in a way that may pass. */
+/** Sends a request, and again after each delay for as long as it fails in a transient way. */
 export async function requestWithRetries(
   client: Client,
   ask: Ask,
@@ -26,9 +26,9 @@ export async function requestWithRetries(
     try {
       const reply = await request(client, ask);
       const tooSoon = (retryAfter(reply.headers, client.now()) ?? 0) > delay;
-      if (!PASSING_STATUSES.includes(reply.status) || tooSoon) return reply;
+      if (!TRANSIENT_STATUSES.includes(reply.status) || tooSoon) return reply;
     } catch (error) {
-      if (!(error instanceof FetchError && PASSING_CODES.includes(error.code))) throw error;
+      if (!(error instanceof FetchError && TRANSIENT_CODES.includes(error.code))) throw error;
     }
     await sleep(delay, ask.signal);
   }

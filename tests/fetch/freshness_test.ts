@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { freshFor, freshnessLifetime, retryAfter } from "../../fetch/_freshness.ts";
+import { freshFor, freshnessLifetime, retryAfter } from "../../fetch/http/_freshness.ts";
 import { DAY, HOUR, NOON, SECOND } from "../_helpers.ts";
 
 const date = (offset) => new Date(NOON + offset).toUTCString();

@@ -1,12 +1,12 @@
 // Nothing here is sent anywhere but to our own server on loopback: other hops go to a fake fetch.
 import assert from "node:assert/strict";
 import zlib from "node:zlib";
-import { createClient } from "../../fetch/_client.ts";
-import { Deadline } from "../../fetch/_deadline.ts";
-import { pinnedFetch } from "../../fetch/_pinned_fetch.ts";
-import { isPublicAddress } from "../../fetch/_public_address.ts";
-import { readBody } from "../../fetch/_read_body.ts";
-import { request } from "../../fetch/_request.ts";
+import { readBody } from "../../fetch/body/_read_body.ts";
+import { createClient } from "../../fetch/request/_client.ts";
+import { Deadline } from "../../fetch/request/_deadline.ts";
+import { request } from "../../fetch/request/_request.ts";
+import { pinnedFetch } from "../../fetch/transport/_pinned_fetch.ts";
+import { isPublicAddress } from "../../fetch/transport/_public_address.ts";
 import { smartFetch } from "../../mod.ts";
 import { redirect, reply, serve } from "../_server.ts";
 

@@ -1,10 +1,10 @@
-import { ArgumentError } from "../internal/argument_error.ts";
-import type { ClientOptions } from "./types.ts";
+import { ArgumentError } from "../../internal/argument_error.ts";
+import type { ClientOptions } from "../types.ts";
 
 /** Request headers by lower-case name. Copying one costs a fraction of copying a `Headers`. */
 export type HeaderMap = Record<string, string>;
 
-// A secret can have any name (X-Api-Key, Private-Token), so we list the headers that are none.
+// A secret can have any name (X-Api-Key, Private-Token), so the harmless headers are listed.
 const HARMLESS = /^(accept(-\w+)?|cache-control|content-type|from|if-[\w-]+|range|user-agent)$/;
 
 export function checkHeaders(field: string, headers: ClientOptions["headers"]): HeaderMap {

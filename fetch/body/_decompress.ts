@@ -1,7 +1,7 @@
 import { pipeline, Readable, type Transform } from "node:stream";
 import zlib from "node:zlib";
-import { concat } from "../internal/bytes.ts";
-import { FetchError } from "./fetch_error.ts";
+import { concat } from "../../internal/bytes.ts";
+import { FetchError } from "../fetch_error.ts";
 
 const SNIFFED_BYTES = 32;
 

@@ -1,5 +1,5 @@
-import { rootMessage } from "../internal/root_message.ts";
-import { FetchError, type FetchErrorCode } from "./fetch_error.ts";
+import { rootMessage } from "../../internal/root_message.ts";
+import { FetchError, type FetchErrorCode } from "../fetch_error.ts";
 
 // Node gives its causes a code. Deno gives only words.
 const CAUSES: [RegExp, FetchErrorCode, string][] = [

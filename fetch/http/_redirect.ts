@@ -1,8 +1,8 @@
-import { show } from "../internal/arguments.ts";
-import { parseUrl } from "../internal/url.ts";
+import { show } from "../../internal/arguments.ts";
+import { parseUrl } from "../../internal/url.ts";
+import { FetchError } from "../fetch_error.ts";
 import { harmlessHeaders, type HeaderMap } from "./_headers.ts";
-import { inheritCredentials, onlyHttp, withoutCredentials } from "./_http_url.ts";
-import { FetchError } from "./fetch_error.ts";
+import { inheritCredentials, onlyHttp, withoutCredentials } from "./_url.ts";
 
 const MOST_REDIRECTS = 10;
 const PERMANENT = [301, 308];
@@ -17,7 +17,7 @@ export interface Hop {
   /** The hop that was redirected here. */
   previous?: Hop;
   /** This hop or an earlier one left the first origin. */
-  strayed?: boolean;
+  leftOrigin?: boolean;
   /** Where the leading run of permanent redirects has led so far. */
   movedTo?: URL;
 }
@@ -32,7 +32,7 @@ export function nextHop(hop: Hop, status: number, location: string): Hop {
   const next: Hop = { ...hop, url, previous: hop };
   if (url.origin !== hop.url.origin) {
     next.headers = harmlessHeaders(hop.headers);
-    next.strayed = true;
+    next.leftOrigin = true;
   }
   const allPermanent = !hop.previous || hop.movedTo === hop.url;
   if (allPermanent && PERMANENT.includes(status)) next.movedTo = url;

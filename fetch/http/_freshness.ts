@@ -1,10 +1,10 @@
-import { parseDate } from "../feed/dates/parse_date.ts";
-import { DAY, SECOND } from "../internal/units.ts";
+import { parseDate } from "../../feed/dates/parse_date.ts";
+import { DAY, SECOND } from "../../internal/units.ts";
 
 /** The longest that a server can keep us away, whatever it asks for. */
 export const LONGEST_ABSENCE = 7 * DAY;
 
-// RFC 9111 section 1.2.2 has larger numbers of seconds read as this one.
+// RFC 9111, 1.2.2: a larger number of seconds is read as this number.
 const MOST_SECONDS = 2 ** 31;
 const DIRECTIVE = /([\w-]+)(?:\s*=\s*(?:"([^"]*)"|([^\s,;]*)))?/g;
 
@@ -12,7 +12,7 @@ function seconds(text: string | null | undefined): number | undefined {
   return text && /^\d+$/.test(text) ? Math.min(Number(text), MOST_SECONDS) * SECOND : undefined;
 }
 
-/** How far ahead a date is. It is on the server's clock, which may not be ours. */
+/** The time until a header's date, by the server's clock, which may differ from ours. */
 function timeUntil(date: string, headers: Headers, now: number): number | undefined {
   const until = parseDate(date);
   if (until === undefined) return undefined;

@@ -1,4 +1,4 @@
-import { after } from "../internal/wait.ts";
+import { after } from "../../internal/wait.ts";
 
 interface Timeout {
   at: number;

@@ -1,6 +1,6 @@
-import { epochMs, refuse } from "../internal/arguments.ts";
-import { hash48 } from "../internal/hash.ts";
-import type { Instant } from "../timing/types.ts";
+import { epochMs, refuse } from "../../internal/arguments.ts";
+import { hash48 } from "../../internal/hash.ts";
+import type { Instant } from "../../timing/types.ts";
 import { checkHeaders, type HeaderMap } from "./_headers.ts";
 
 /** What a server gave us to ask "has it changed?" with, exactly as it came. */

@@ -1,4 +1,4 @@
-import { onAbort } from "../internal/wait.ts";
+import { onAbort } from "../../internal/wait.ts";
 import type { Client } from "./_client.ts";
 
 /** Ends an exchange when its time is used up or its caller aborts. */

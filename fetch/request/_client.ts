@@ -5,12 +5,12 @@ import {
   checkPositive,
   epochMs,
   refuse,
-} from "../internal/arguments.ts";
-import { SECOND } from "../internal/units.ts";
-import { checkHeaders, type HeaderMap } from "./_headers.ts";
+} from "../../internal/arguments.ts";
+import { SECOND } from "../../internal/units.ts";
+import { checkHeaders, type HeaderMap } from "../http/_headers.ts";
+import type { ClientOptions } from "../types.ts";
+import { VERSION } from "../version.ts";
 import { Timeouts } from "./_timeouts.ts";
-import type { ClientOptions } from "./types.ts";
-import { VERSION } from "./version.ts";
 
 const DEFAULT_HEADERS: HeaderMap = {
   "user-agent": `feedclock/${VERSION} (feed poller)`,

@@ -1,6 +1,6 @@
-import { concat } from "../internal/bytes.ts";
-import type { Deadline } from "./_deadline.ts";
-import { FetchError } from "./fetch_error.ts";
+import { concat } from "../../internal/bytes.ts";
+import { FetchError } from "../fetch_error.ts";
+import type { Deadline } from "../request/_deadline.ts";
 
 export const IS_DENO = "Deno" in globalThis;
 

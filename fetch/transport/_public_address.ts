@@ -1,5 +1,5 @@
 import ipaddr from "npm:ipaddr.js@2.5.0";
-import { FetchError } from "./fetch_error.ts";
+import { FetchError } from "../fetch_error.ts";
 
 const GLOBAL_IPV6 = ipaddr.IPv6.parseCIDR("2000::/3");
 const NAT64 = ipaddr.IPv6.parseCIDR("64:ff9b::/96");

@@ -1,10 +1,13 @@
-// Records in a user's storage, which may hold anything: each has a version and a checksum.
-import { refuse } from "../internal/arguments.ts";
-import { concat, frame, fromUtf8, NO_BYTES, unframe, utf8 } from "../internal/bytes.ts";
-import { digest } from "../internal/hash.ts";
-import { checkFormat, FORMAT } from "../store/format.ts";
-import type { ByteStorage } from "../store/types.ts";
+// The records of smartFetch and TimingBot. The user's storage may return anything, so each record
+// has a checksum and a version.
+import { refuse } from "../../internal/arguments.ts";
+import { concat, frame, fromUtf8, NO_BYTES, unframe, utf8 } from "../../internal/bytes.ts";
+import { digest } from "../../internal/hash.ts";
+import { StoreError } from "../../store/store_error.ts";
+import type { ByteStorage } from "../../store/types.ts";
 
+/** The version of these records. It is independent of the format of the store that holds them. */
+const RECORD_FORMAT = 1;
 const CHECKSUM_BYTES = 22;
 
 export function checkStorage<T extends ByteStorage | undefined>(field: string, storage: T): T {
@@ -20,11 +23,11 @@ export async function saveRecord(
   fields: object,
   payload: Uint8Array = NO_BYTES,
 ): Promise<void> {
-  const record = frame([FORMAT, fields], payload);
+  const record = frame([RECORD_FORMAT, fields], payload);
   await storage.set(key, concat([utf8(digest(record)), record]));
 }
 
-/** Nothing if the record is missing or damaged. One of a newer format is an error. */
+/** Gives `undefined` for a missing or damaged record, and throws for a newer format. */
 export async function loadRecord<Fields>(
   storage: ByteStorage,
   key: string,
@@ -34,8 +37,13 @@ export async function loadRecord<Fields>(
   const record = bytes.subarray(CHECKSUM_BYTES);
   if (fromUtf8(bytes.subarray(0, CHECKSUM_BYTES)) !== digest(record)) return undefined;
   const [[format, fields], payload] = unframe<[number, Fields]>(record);
-  checkFormat(format, `record ${key}`);
-  return [fields, payload];
+  if (format === RECORD_FORMAT) return [fields, payload];
+  if (!(format > RECORD_FORMAT)) return undefined;
+  throw new StoreError(
+    "newer-format",
+    `The record ${key} has format ${format}, and this feedclock reads up to format ` +
+      `${RECORD_FORMAT}. It was left untouched; upgrade feedclock to read it`,
+  );
 }
 
 export async function dropRecord(storage: ByteStorage, key: string): Promise<void> {

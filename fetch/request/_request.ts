@@ -1,13 +1,13 @@
 // The one request path, under smartFetch, TimingBot and Poller.
+import { discardBody, IS_DENO, readBody } from "../body/_read_body.ts";
+import { FetchError } from "../fetch_error.ts";
+import type { HeaderMap } from "../http/_headers.ts";
+import { type Hop, locationOf, nextHop } from "../http/_redirect.ts";
+import { basicAuthorization, withoutCredentials } from "../http/_url.ts";
+import { addValidators, type Validators } from "../http/_validators.ts";
 import type { Client } from "./_client.ts";
 import { Deadline } from "./_deadline.ts";
 import { networkFailure } from "./_failure.ts";
-import type { HeaderMap } from "./_headers.ts";
-import { basicAuthorization, withoutCredentials } from "./_http_url.ts";
-import { discardBody, IS_DENO, readBody } from "./_read_body.ts";
-import { type Hop, locationOf, nextHop } from "./_redirect.ts";
-import { addValidators, type Validators } from "./_validators.ts";
-import { FetchError } from "./fetch_error.ts";
 
 // Node's fetch adds "Cache-Control: no-cache" to a conditional request in any other mode, which
 // tells the caches on the way not to answer it. It has no cache of its own to force.
@@ -47,7 +47,7 @@ export interface Reply {
   url: string;
   redirected: boolean;
   /** A redirect led to another origin, so credentials stayed behind. */
-  strayed: boolean;
+  leftOrigin: boolean;
   /** Where the leading permanent redirects led, with our credentials if the origin is the same. */
   movedTo?: string;
 }
@@ -111,9 +111,18 @@ async function exchange(
     isNative: !client.fetch && response.type !== "default",
   };
   const bytes = wanted ? await readBody(response, limits) : NO_BODY;
-  const { previous, strayed = false, movedTo } = hop;
+  const { previous, leftOrigin = false, movedTo } = hop;
   const redirected = previous !== undefined;
-  return { status, statusText, headers, bytes, url, redirected, strayed, movedTo: movedTo?.href };
+  return {
+    status,
+    statusText,
+    headers,
+    bytes,
+    url,
+    redirected,
+    leftOrigin,
+    movedTo: movedTo?.href,
+  };
 }
 
 async function send(client: Client, ask: Ask, hop: Hop, signal: AbortSignal): Promise<Response> {
@@ -125,10 +134,10 @@ async function send(client: Client, ask: Ask, hop: Hop, signal: AbortSignal): Pr
   if (ask.validators) addValidators(headers, ask.validators, url);
   let sendOne = client.fetch ?? fetch;
   if (client.publicOnly) {
-    const { publicAddresses } = await import("./_public_address.ts");
+    const { publicAddresses } = await import("../transport/_public_address.ts");
     const addresses = await publicAddresses(hop.url, client.resolve);
     if (!client.fetch) {
-      const { pinnedFetch } = await import("./_pinned_fetch.ts");
+      const { pinnedFetch } = await import("../transport/_pinned_fetch.ts");
       sendOne = () => pinnedFetch(url, { method, headers, body, signal }, addresses);
     }
     signal.throwIfAborted();

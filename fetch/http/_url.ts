@@ -1,7 +1,7 @@
-import { refuse } from "../internal/arguments.ts";
-import { maskPasswords } from "../internal/mask_passwords.ts";
-import { parseUrl } from "../internal/url.ts";
-import { FetchError } from "./fetch_error.ts";
+import { refuse } from "../../internal/arguments.ts";
+import { maskPasswords } from "../../internal/mask_passwords.ts";
+import { parseUrl } from "../../internal/url.ts";
+import { FetchError } from "../fetch_error.ts";
 
 /** A caller's URL, parsed, without its fragment, and only if it is http or https. */
 export function httpUrl(input: string | URL): URL {

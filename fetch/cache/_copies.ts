@@ -1,16 +1,16 @@
-import { decodeText } from "../feed/decoding/decode_text.ts";
-import { ArgumentError } from "../internal/argument_error.ts";
-import { fromUtf8, utf8 } from "../internal/bytes.ts";
-import { digest } from "../internal/hash.ts";
-import { CACHE_KEY_PREFIX } from "../store/format.ts";
-import type { ByteStorage } from "../store/types.ts";
-import type { HeaderMap } from "./_headers.ts";
-import { loadRecord, saveRecord } from "./_storage.ts";
-import type { Validators } from "./_validators.ts";
-import type { SmartFetchOptions } from "./smart_fetch_types.ts";
+import { decodeText } from "../../feed/decoding/decode_text.ts";
+import { ArgumentError } from "../../internal/argument_error.ts";
+import { fromUtf8, utf8 } from "../../internal/bytes.ts";
+import { digest } from "../../internal/hash.ts";
+import { CACHE_KEY_PREFIX } from "../../store/format.ts";
+import type { ByteStorage } from "../../store/types.ts";
+import type { HeaderMap } from "../http/_headers.ts";
+import type { Validators } from "../http/_validators.ts";
+import type { SmartFetchOptions } from "../smart_fetch_types.ts";
+import { loadRecord, saveRecord } from "./_records.ts";
 
-/** What is known of a body besides its content. */
-export interface Labels extends Validators {
+/** What the cache keeps about a body, besides its content. */
+export interface Metadata extends Validators {
   contentType?: string;
   /** When it was last fetched or revalidated. */
   fetched: number;
@@ -23,12 +23,12 @@ export interface Payload {
 }
 
 export interface Copy<T> {
-  labels: Labels;
+  metadata: Metadata;
   payload: Payload;
   content: T;
 }
 
-/** A hash, so that no password shows. Any header of the caller's may change what a server sends. */
+/** Hashed to hide passwords. It covers the caller's headers, which may change the response. */
 export function cacheKey(url: string, headers: HeaderMap): string {
   return CACHE_KEY_PREFIX + digest(JSON.stringify([url, Object.entries(headers)]));
 }
@@ -69,22 +69,22 @@ export async function payloadOf<T>(
 }
 
 export function saveCopy(cache: ByteStorage, key: string, copy: Copy<unknown>): Promise<void> {
-  return saveRecord(cache, key, { ...copy.labels, kind: copy.payload.kind }, copy.payload.bytes);
+  return saveRecord(cache, key, { ...copy.metadata, kind: copy.payload.kind }, copy.payload.bytes);
 }
 
-/** Nothing if there is no copy, or none that can be read. */
+/** Gives `undefined` if the copy is missing or cannot be read. */
 export async function loadCopy<T>(
   cache: ByteStorage,
   key: string,
   options: SmartFetchOptions<T>,
 ): Promise<Copy<T> | undefined> {
-  const record = await loadRecord<Labels & Pick<Payload, "kind">>(cache, key);
+  const record = await loadRecord<Metadata & Pick<Payload, "kind">>(cache, key);
   if (!record) return undefined;
-  const [{ kind, ...labels }, stored] = record;
-  // A copy, or a caller who changes the result's bytes would change what a Map holds.
+  const [{ kind, ...metadata }, stored] = record;
+  // Copied, so that a caller who edits the result's bytes does not edit the cache.
   const payload = { kind, bytes: new Uint8Array(stored) };
   try {
-    return { labels, payload, content: await unpack(payload, labels, options) };
+    return { metadata, payload, content: await unpack(payload, metadata, options) };
   } catch {
     return undefined;
   }
@@ -92,7 +92,7 @@ export async function loadCopy<T>(
 
 async function unpack<T>(
   { kind, bytes }: Payload,
-  { contentType }: Labels,
+  { contentType }: Metadata,
   options: SmartFetchOptions<T>,
 ): Promise<T> {
   if (kind === "body") return await contentOf(bytes, contentType, options);

@@ -2,9 +2,9 @@ import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
 import { isIP, type LookupFunction } from "node:net";
 import { Readable } from "node:stream";
-import { buildResponse } from "./_build_response.ts";
-import type { Hop } from "./_redirect.ts";
-import { rawResponses } from "./_read_body.ts";
+import { rawResponses } from "../body/_read_body.ts";
+import { buildResponse } from "../http/_build_response.ts";
+import type { Hop } from "../http/_redirect.ts";
 
 /**
  * One request, connected to one of `addresses` whatever the name resolves to by now. `fetch` would
