@@ -6,15 +6,12 @@ import {
   refuse,
 } from "../internal/arguments.ts";
 import type { SignalOptions } from "../store/types.ts";
-import { describe, underPause } from "./_describe.ts";
-import { forecastFeeds } from "./_forecast.ts";
-import { Round } from "./_round.ts";
-import { checkSettings, type Settings } from "./_settings.ts";
-import { addFeeds, checkUrls, feedUrl, follow, removeFeed, reviveFeed } from "./_subscriptions.ts";
-import { Gate } from "./dispatch/_gate.ts";
-import { Pauses } from "./dispatch/_pauses.ts";
+import { checkConfig, type Config } from "./_config.ts";
+import { RateLimiter } from "./dispatch/_rate_limiter.ts";
+import { Round } from "./dispatch/_round.ts";
 import type { PollHandler, PollSummary } from "./events.ts";
 import type { FeedForecast, FeedInfo } from "./feed_info.ts";
+import { Pauses } from "./health/_hosts.ts";
 import type {
   FeedUrls,
   ForecastOptions,
@@ -22,7 +19,17 @@ import type {
   PollerOptions,
   RunOptions,
 } from "./options.ts";
-import { recordOf, type State } from "./policy/_state.ts";
+import { recordOf, type State } from "./record/_state.ts";
+import { describe, underPause } from "./reports/_describe.ts";
+import { forecastFeeds } from "./reports/_forecast.ts";
+import {
+  addFeeds,
+  checkUrls,
+  feedUrl,
+  follow,
+  removeFeed,
+  reviveFeed,
+} from "./subscriptions/_add_and_remove.ts";
 
 const FORECAST_AT_ONCE = 256;
 
@@ -49,16 +56,16 @@ const FORECAST_AT_ONCE = 256;
  * ```
  */
 export class Poller {
-  readonly #settings: Settings;
-  readonly #gate: Gate;
+  readonly #config: Config;
+  readonly #limiter: RateLimiter;
   readonly #pauses: Pauses;
   readonly #rounds = new Set<Round>();
 
   /** Makes a poller. It sends nothing and holds nothing until it is asked to poll. */
   constructor(options: PollerOptions) {
-    this.#settings = checkSettings(options);
-    this.#gate = new Gate(this.#settings);
-    this.#pauses = new Pauses(this.#settings.store, () => this.#gate.review());
+    this.#config = checkConfig(options);
+    this.#limiter = new RateLimiter(this.#config);
+    this.#pauses = new Pauses(this.#config.store, () => this.#limiter.review());
   }
 
   /**
@@ -66,7 +73,7 @@ export class Poller {
    * request. If any URL is invalid it adds none.
    */
   async add(urls: FeedUrls, options: SignalOptions = {}): Promise<number> {
-    const { store, client } = this.#settings;
+    const { store, client } = this.#config;
     const added = await addFeeds(store, checkUrls(urls), client.now(), options.signal);
     for (const round of this.#rounds) round.noticeAdded();
     return added;
@@ -74,7 +81,7 @@ export class Poller {
 
   /** Unsubscribes, by a feed's URL or one that it has moved from. Gives the number removed. */
   async remove(urls: FeedUrls, options: SignalOptions = {}): Promise<number> {
-    const { store, client } = this.#settings;
+    const { store, client } = this.#config;
     let count = 0;
     for (const url of checkUrls(urls).keys()) {
       options.signal?.throwIfAborted();
@@ -88,7 +95,7 @@ export class Poller {
 
   /** Makes gone and failing feeds due again, as soon as any `Retry-After` allows. Gives their number. */
   async revive(urls: FeedUrls, options: SignalOptions = {}): Promise<number> {
-    const { store, client } = this.#settings;
+    const { store, client } = this.#config;
     let count = 0;
     for (const url of checkUrls(urls).keys()) {
       options.signal?.throwIfAborted();
@@ -117,13 +124,13 @@ export class Poller {
   async *forecast(options: ForecastOptions): AsyncIterable<FeedForecast> {
     const until = epochMs("until", options?.until);
     const { url, limit = 20_000, signal } = options;
-    const span = { now: this.#settings.client.now(), until, limit: checkCount("limit", limit) };
+    const span = { now: this.#config.client.now(), until, limit: checkCount("limit", limit) };
     const batch: { url: string; state: State }[] = [];
     for await (const feed of this.#feeds(url === undefined ? url : feedUrl(url), signal)) {
       if (batch.push(feed) < FORECAST_AT_ONCE) continue;
-      yield* forecastFeeds(batch.splice(0), this.#settings, span);
+      yield* forecastFeeds(batch.splice(0), this.#config, span);
     }
-    yield* forecastFeeds(batch, this.#settings, span);
+    yield* forecastFeeds(batch, this.#config, span);
   }
 
   /**
@@ -154,7 +161,7 @@ export class Poller {
   ): Promise<PollSummary> {
     if (typeof handler !== "function") refuse("invalid-option", "handler", "a function", handler);
     checkFunction("onError", options.onError);
-    const shared = { settings: this.#settings, gate: this.#gate, pauses: this.#pauses };
+    const shared = { config: this.#config, limiter: this.#limiter, pauses: this.#pauses };
     const round = new Round(shared, handler, options, tolerance);
     this.#rounds.add(round);
     return await round.run(options.signal).finally(() => this.#rounds.delete(round));
@@ -165,7 +172,7 @@ export class Poller {
     only?: string,
     signal?: AbortSignal,
   ): AsyncGenerator<{ url: string; state: State }> {
-    const { store, client } = this.#settings;
+    const { store, client } = this.#config;
     const now = client.now();
     signal?.throwIfAborted();
     await this.#pauses.refresh(now);
@@ -173,7 +180,7 @@ export class Poller {
       signal?.throwIfAborted();
       const record = recordOf(row, now);
       if ("movedTo" in record) continue;
-      yield { url: row.url, state: underPause(row.url, record, this.#pauses, this.#settings, now) };
+      yield { url: row.url, state: underPause(row.url, record, this.#pauses, this.#config, now) };
     }
   }
 }

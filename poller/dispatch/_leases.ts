@@ -1,9 +1,9 @@
 import type { FeedWrite } from "../../store/feed_store.ts";
-import type { Settings } from "../_settings.ts";
+import type { Config } from "../_config.ts";
 import type { Outcome } from "../policy/_hold_back.ts";
 import { schedule, type Waiting } from "../policy/_schedule.ts";
-import { dueOf, type State } from "../policy/_state.ts";
 import { encodeRecord } from "../record/_record.ts";
+import { dueOf, type State } from "../record/_state.ts";
 import { Countdown } from "./_countdown.ts";
 
 // A commit waits for this many feeds, or this many milliseconds. That is how much a kill can cause
@@ -26,7 +26,7 @@ export interface Lease {
 
 /** The feeds that a round holds: it renews their leases, and commits finished ones in groups. */
 export class Leases {
-  readonly #settings: Settings;
+  readonly #config: Config;
   readonly #onCommitSooner: () => void;
   readonly #groupWait = new Countdown(GROUP_WAIT);
   readonly #held = new Map<string, Lease>();
@@ -34,8 +34,8 @@ export class Leases {
   #earliestEnd = Infinity;
 
   /** `onCommitSooner` is called when `commitIn` has become less. */
-  constructor(settings: Settings, onCommitSooner: () => void) {
-    this.#settings = settings;
+  constructor(config: Config, onCommitSooner: () => void) {
+    this.#config = config;
     this.#onCommitSooner = onCommitSooner;
   }
 
@@ -51,7 +51,7 @@ export class Leases {
 
   /** A lease is renewed with two thirds still to run, so that a slow store does not cost it. */
   renewIn(now: number): number {
-    return this.size === 0 ? Infinity : this.#earliestEnd - this.#settings.lease * 2 / 3 - now;
+    return this.size === 0 ? Infinity : this.#earliestEnd - this.#config.lease * 2 / 3 - now;
   }
 
   hold(url: string, state: State, stamp: number, end: number): Lease {
@@ -91,7 +91,7 @@ export class Leases {
     const waiting = finished.flatMap(({ lease: { url }, outcome: { state, wait } }): Waiting[] =>
       wait ? [{ url, state, wait }] : []
     );
-    const plans = schedule(waiting, this.#settings).values();
+    const plans = schedule(waiting, this.#config).values();
     let earliest = Infinity;
     const writes = finished.map(({ lease, outcome }): FeedWrite => {
       const state = outcome.wait ? { ...outcome.state, ...plans.next().value } : outcome.state;
@@ -101,21 +101,21 @@ export class Leases {
       return { url: lease.url, expect: lease.stamp, row, seen: outcome.seen };
     });
     // A refused write is a feed that was removed or taken meanwhile, and is no longer ours to save.
-    await this.#settings.store.writeFeeds(writes);
+    await this.#config.store.writeFeeds(writes);
     return earliest;
   }
 
   /** Extends every lease that has used a sixth of its time, so that renewals come in groups. */
   async renewOld(now: number): Promise<void> {
-    const worn = now + this.#settings.lease * 5 / 6;
+    const worn = now + this.#config.lease * 5 / 6;
     await this.renew([...this.#held.values()].filter(({ end }) => end <= worn), now);
     this.#earliestEnd = Infinity;
     for (const { end } of this.#held.values()) this.#earliestEnd = Math.min(this.#earliestEnd, end);
   }
 
   async renew(leases: Lease[], now: number): Promise<void> {
-    const due = now + this.#settings.lease;
-    const renewed = await this.#settings.store.writeFeeds(leases.map(({ url, state, stamp }) => (
+    const due = now + this.#config.lease;
+    const renewed = await this.#config.store.writeFeeds(leases.map(({ url, state, stamp }) => (
       { url, expect: stamp, row: { due, leased: true, stamp, record: encodeRecord(state) } }
     )));
     for (const [index, lease] of leases.entries()) {

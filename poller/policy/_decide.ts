@@ -12,10 +12,10 @@ import {
 } from "../../fetch/request_path.ts";
 import { maskPasswords } from "../../internal/mask_passwords.ts";
 import type { PollEvent } from "../events.ts";
+import { LONGEST_TITLE, type State } from "../record/_state.ts";
 import { extendHistory } from "./_history.ts";
 import type { Wait } from "./_schedule.ts";
 import { sift } from "./_seen.ts";
-import { LONGEST_TITLE, type State } from "./_state.ts";
 
 /** A longer validator is not kept, and the feed is then asked for whole. */
 const LONGEST_VALIDATOR = 4096;

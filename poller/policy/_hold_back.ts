@@ -1,6 +1,6 @@
+import type { State } from "../record/_state.ts";
 import type { Intent } from "./_decide.ts";
 import { isSkipped } from "./_schedule.ts";
-import type { State } from "./_state.ts";
 
 /** What to store for a feed that is let go. With no `wait`, it keeps its time. */
 export type Outcome = Omit<Intent, "event">;

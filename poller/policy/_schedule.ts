@@ -7,7 +7,7 @@ import { TimingTable } from "../../timing/timing_table.ts";
 import type { Hints } from "../../timing/types.ts";
 import type { WaitReason } from "../feed_info.ts";
 import { decodeTimes } from "../record/_record.ts";
-import type { State } from "./_state.ts";
+import type { State } from "../record/_state.ts";
 
 const FIRST_BACKOFF = 15 * MINUTE;
 /** Less than the tolerance of `feedclock poll`, or an hourly job would miss hourly feeds. */

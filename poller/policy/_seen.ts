@@ -41,7 +41,7 @@ export function sift(entries: Entry[], seen: Uint8Array): { unseen: Entry[]; see
 
 export function mergeSeen(first: Uint8Array, second: Uint8Array): Uint8Array {
   const [[firstLongest, firstHashes], [secondLongest, secondHashes]] = [first, second].map(decode);
-  // By turns, so that the bound cuts the oldest of each.
+  // By permit, so that the bound cuts the oldest of each.
   const hashes = new Set<number>();
   for (let index = 0; index < Math.max(firstHashes.length, secondHashes.length); index++) {
     if (index < firstHashes.length) hashes.add(firstHashes[index]);

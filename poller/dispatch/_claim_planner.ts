@@ -1,6 +1,6 @@
 import { SECOND } from "../../internal/units.ts";
 import type { ClaimRequest } from "../../store/feed_store.ts";
-import type { Settings } from "../_settings.ts";
+import type { Config } from "../_config.ts";
 
 /** How far ahead a host's queue is filled. Holding more would keep work from other workers. */
 const LOOK_AHEAD = 8 * SECOND;
@@ -13,7 +13,7 @@ type Wish = Pick<ClaimRequest, "limit" | "perHost" | "skipHosts">;
  * leaves room for the others. Looking past such a host is dear, so a claim that finds nothing is
  * remembered: only the hosts that it skipped can have more.
  */
-export class Intake {
+export class ClaimPlanner {
   readonly #batch: number;
   readonly #quota: number;
   readonly #queued = new Map<string, number>();
@@ -21,7 +21,7 @@ export class Intake {
   #left: Set<string> | undefined;
   #isHungry = true;
 
-  constructor({ concurrency, perHost, hostGap }: Settings) {
+  constructor({ concurrency, perHost, hostGap }: Config) {
     this.#batch = Math.min(Math.max(16, 4 * concurrency), 1000);
     this.#quota = Math.max(2, Math.min(Math.ceil(LOOK_AHEAD / hostGap), QUEUED_PER_SLOT * perHost));
   }

@@ -13,7 +13,7 @@ import type { PollerOptions } from "./options.ts";
 import type { Pace } from "./policy/_schedule.ts";
 
 /** The poller's options, checked and with their defaults. */
-export interface Settings extends Pace, Pick<PollerOptions, "onError"> {
+export interface Config extends Pace, Pick<PollerOptions, "onError"> {
   store: FeedStore;
   client: Client;
   concurrency: number;
@@ -22,7 +22,7 @@ export interface Settings extends Pace, Pick<PollerOptions, "onError"> {
   lease: number;
 }
 
-export function checkSettings(options: PollerOptions): Settings {
+export function checkConfig(options: PollerOptions): Config {
   const client = createClient(options);
   const { store, eagerness = 1, interval, concurrency = 64, perHost = 2 } = options;
   const { hostGap = SECOND, lease = 5 * MINUTE } = options;

@@ -1,7 +1,7 @@
 import { NO_BYTES } from "../../internal/bytes.ts";
 import type { FeedRow } from "../../store/feed_store.ts";
 import type { WaitReason } from "../feed_info.ts";
-import { type Alias, decodeRecord, type FeedState } from "../record/_record.ts";
+import { type Alias, decodeRecord, type FeedState } from "./_record.ts";
 
 export type State = FeedState<WaitReason>;
 

@@ -1,11 +1,11 @@
-import { LAST_DATE } from "../internal/units.ts";
-import { hostOf } from "../internal/url.ts";
-import { withoutUndefined } from "../internal/without_undefined.ts";
-import type { Pauses } from "./dispatch/_pauses.ts";
-import type { FeedInfo } from "./feed_info.ts";
-import { type Pace, schedule } from "./policy/_schedule.ts";
-import type { State } from "./policy/_state.ts";
-import { decodeTimes } from "./record/_record.ts";
+import { LAST_DATE } from "../../internal/units.ts";
+import { hostOf } from "../../internal/url.ts";
+import { withoutUndefined } from "../../internal/without_undefined.ts";
+import type { FeedInfo } from "../feed_info.ts";
+import type { Pauses } from "../health/_hosts.ts";
+import { type Pace, schedule } from "../policy/_schedule.ts";
+import { decodeTimes } from "../record/_record.ts";
+import type { State } from "../record/_state.ts";
 
 /** A feed's state as it will be once its host's pause has caught up with it. */
 export function underPause(

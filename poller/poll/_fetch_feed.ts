@@ -1,8 +1,8 @@
 // From a due feed to its answer: the request, the body's judgement, and discovery.
-import { discoverFeeds } from "../feed/discover_feeds.ts";
-import { FeedError } from "../feed/feed_error.ts";
-import { readFeed } from "../feed/read_feed.ts";
-import { FetchError } from "../fetch/fetch_error.ts";
+import { discoverFeeds } from "../../feed/discover_feeds.ts";
+import { FeedError } from "../../feed/feed_error.ts";
+import { readFeed } from "../../feed/read_feed.ts";
+import { FetchError } from "../../fetch/fetch_error.ts";
 import {
   applyTo,
   type Client,
@@ -13,34 +13,34 @@ import {
   type Reply,
   request,
   statusFailure,
-} from "../fetch/request_path.ts";
-import { digest } from "../internal/hash.ts";
-import type { Turns } from "./dispatch/_turns.ts";
-import type { Answer } from "./policy/_decide.ts";
-import { LONGEST_URL, type State } from "./policy/_state.ts";
+} from "../../fetch/request_path.ts";
+import { digest } from "../../internal/hash.ts";
+import type { Permit } from "../dispatch/_permit.ts";
+import type { Answer } from "../policy/_decide.ts";
+import { LONGEST_URL, type State } from "../record/_state.ts";
 
 /** A page may announce a feed for each of its tags. */
 const MOST_CANDIDATES = 3;
 
-interface Line {
+interface Session {
   client: Client;
   signal: AbortSignal;
-  turns: Turns;
+  permit: Permit;
 }
 
 /** Asks for a feed. The caller has a turn at its host. */
-export async function askFeed(line: Line, href: string, state: State): Promise<Answer> {
+export async function fetchFeed(session: Session, href: string, state: State): Promise<Answer> {
   const url = new URL(href);
-  const headers = state.strayed ? harmlessHeaders(line.client.headers) : line.client.headers;
-  const answer = await ask(line, url, headers, state);
+  const headers = state.strayed ? harmlessHeaders(session.client.headers) : session.client.headers;
+  const answer = await ask(session, url, headers, state);
   // Only until a feed has been read: later, a web page is a parked domain or a login wall.
   if (answer.kind !== "error" || state.bodyHash !== undefined) return answer;
   if (!answer.reply || answer.error.code !== "not-a-feed") return answer;
-  return await discover(line, url, headers, state, answer.reply) ?? answer;
+  return await discover(session, url, headers, state, answer.reply) ?? answer;
 }
 
 async function discover(
-  line: Line,
+  session: Session,
   page: URL,
   headers: HeaderMap,
   state: State,
@@ -52,9 +52,9 @@ async function discover(
   let firstError: Answer | undefined;
   for (const candidate of candidates.slice(0, MOST_CANDIDATES)) {
     const url = inheritCredentials(page, new URL(candidate.url));
-    await line.turns.waitAt(url.host);
+    await session.permit.waitAt(url.host);
     const sent = url.origin === page.origin ? headers : harmlessHeaders(headers);
-    const answer = await ask(line, url, sent, state);
+    const answer = await ask(session, url, sent, state);
     if (answer.kind === "changed") {
       return { ...answer, movedTo: answer.movedTo ?? storable(url.href) };
     }
@@ -65,17 +65,17 @@ async function discover(
   return firstError;
 }
 
-async function ask(line: Line, url: URL, headers: HeaderMap, state: State): Promise<Answer> {
-  const { client, signal, turns } = line;
+async function ask(session: Session, url: URL, headers: HeaderMap, state: State): Promise<Answer> {
+  const { client, signal, permit } = session;
   let reply: Reply;
   try {
-    reply = await request(client, { url, headers, signal, validators: state, pacer: turns });
+    reply = await request(client, { url, headers, signal, validators: state, pacer: permit });
   } catch (error) {
     if (!(error instanceof FetchError)) throw error;
-    await turns.answered(undefined);
+    await permit.answered(undefined);
     return { kind: "error", error };
   }
-  const pausedUntil = await turns.answered(reply);
+  const pausedUntil = await permit.answered(reply);
   try {
     return judge(reply, state);
   } catch (error) {

@@ -1,6 +1,6 @@
-import { maskPasswords } from "../internal/mask_passwords.ts";
-import type { PollEvent, PollHandler, PollSummary } from "./events.ts";
-import type { PollerOptions } from "./options.ts";
+import { maskPasswords } from "../../internal/mask_passwords.ts";
+import type { PollEvent, PollHandler, PollSummary } from "../events.ts";
+import type { PollerOptions } from "../options.ts";
 
 const MOST_ERRORS = 100;
 

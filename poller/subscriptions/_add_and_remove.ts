@@ -1,12 +1,12 @@
 // Adding, finding, removing and reviving feeds. A feed's old URLs lead to it through aliases.
-import { parseFeedUrl } from "../feed/feed_url.ts";
-import type { Subscription } from "../feed/types.ts";
-import { refuse } from "../internal/arguments.ts";
-import { maskPasswords } from "../internal/mask_passwords.ts";
-import type { FeedRow, FeedStore, FeedWrite } from "../store/feed_store.ts";
-import type { FeedUrls } from "./options.ts";
-import { LONGEST_URL, newStamp, newState, recordOf, type State } from "./policy/_state.ts";
-import { encodeRecord } from "./record/_record.ts";
+import { parseFeedUrl } from "../../feed/feed_url.ts";
+import type { Subscription } from "../../feed/types.ts";
+import { refuse } from "../../internal/arguments.ts";
+import { maskPasswords } from "../../internal/mask_passwords.ts";
+import type { FeedRow, FeedStore, FeedWrite } from "../../store/feed_store.ts";
+import type { FeedUrls } from "../options.ts";
+import { encodeRecord } from "../record/_record.ts";
+import { LONGEST_URL, newStamp, newState, recordOf, type State } from "../record/_state.ts";
 
 const WRITES_AT_ONCE = 2000;
 /** From this many known URLs on, one pass over the store finds their aliases sooner than lookups. */

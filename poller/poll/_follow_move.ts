@@ -1,23 +1,23 @@
-import { NO_BYTES } from "../internal/bytes.ts";
-import type { FeedRow, FeedWrite } from "../store/feed_store.ts";
-import type { Settings } from "./_settings.ts";
-import type { Lease, Leases } from "./dispatch/_leases.ts";
-import { mergeHistories } from "./policy/_history.ts";
-import { mergeSeen } from "./policy/_seen.ts";
-import { newStamp, recordOf, type State } from "./policy/_state.ts";
-import { encodeRecord } from "./record/_record.ts";
+import { NO_BYTES } from "../../internal/bytes.ts";
+import type { FeedRow, FeedWrite } from "../../store/feed_store.ts";
+import type { Config } from "../_config.ts";
+import type { Lease, Leases } from "../dispatch/_leases.ts";
+import { mergeHistories } from "../policy/_history.ts";
+import { mergeSeen } from "../policy/_seen.ts";
+import { encodeRecord } from "../record/_record.ts";
+import { newStamp, recordOf, type State } from "../record/_state.ts";
 
 /**
  * Moves a held feed to `to`, in one step, and leaves an alias behind. Gives the lease of the new
  * URL; "joined" if a worker is polling that already; or "lost" if the feed is no longer ours.
  */
 export async function moveFeed(
-  settings: Settings,
+  config: Config,
   leases: Leases,
   from: Lease,
   to: string,
 ): Promise<Lease | "joined" | "lost"> {
-  const { store, client } = settings;
+  const { store, client } = config;
   const stamp = newStamp();
   const alias: FeedWrite = {
     url: from.url,
@@ -36,7 +36,7 @@ export async function moveFeed(
       if (source?.stamp !== from.stamp) return source?.stamp === stamp ? "joined" : "lost";
       const isBusy = target?.leased && target.due > now && target.stamp !== ownTarget;
       if (isBusy) await store.writeFeeds([alias]);
-      else await store.writeFeedPair(alias, await arrival(settings, from, to, target, stamp));
+      else await store.writeFeedPair(alias, await arrival(config, from, to, target, stamp));
     }
   } finally {
     leases.lose(from.url);
@@ -51,7 +51,7 @@ function arrived(leases: Leases, row: FeedRow, now: number): Lease {
 
 /** The row at the new URL: leased to us, with the memory of both feeds if there are two. */
 async function arrival(
-  { store, client, lease }: Settings,
+  { store, client, lease }: Config,
   from: Lease,
   to: string,
   target: FeedRow | undefined,

@@ -1,8 +1,8 @@
 import { after } from "../../internal/wait.ts";
-import type { Settings } from "../_settings.ts";
+import type { Config } from "../_config.ts";
 
-/** One feed's way through the gate. Only the gate changes it. */
-export interface Ticket {
+/** One feed's way through the limiter. Only the limiter changes it. */
+export interface Waiter {
   /** Asked before it is let in, so that a feed that will not be sent wastes no turn. */
   isWanted(): boolean;
   host?: Host;
@@ -11,7 +11,7 @@ export interface Ticket {
 }
 
 interface Host {
-  queue: Ticket[];
+  queue: Waiter[];
   sending: number;
   starts: number;
   lastStart: number;
@@ -24,15 +24,15 @@ interface Host {
  * Holds `concurrency`, `perHost` and `hostGap`. A worker and a host's turn are given together, so
  * that a feed waiting for its host takes no worker from the others.
  */
-export class Gate {
-  readonly #limits: Pick<Settings, "concurrency" | "perHost" | "hostGap">;
+export class RateLimiter {
+  readonly #limits: Pick<Config, "concurrency" | "perHost" | "hostGap">;
   readonly #hosts = new Map<string, Host>();
   readonly #ready: Host[] = [];
   #working = 0;
   #runnable = 0;
   #sweepAt = 0;
 
-  constructor(limits: Pick<Settings, "concurrency" | "perHost" | "hostGap">) {
+  constructor(limits: Pick<Config, "concurrency" | "perHost" | "hostGap">) {
     this.#limits = limits;
   }
 
@@ -41,14 +41,14 @@ export class Gate {
     return this.#runnable;
   }
 
-  /** Gives up what the ticket holds, and waits for its turn at a host. False if no longer wanted. */
-  enter(ticket: Ticket, name: string): Promise<boolean> {
-    this.leave(ticket);
-    if (!ticket.isWanted()) return Promise.resolve(false);
+  /** Gives up what the waiter holds, and waits for its turn at a host. False if no longer wanted. */
+  enter(waiter: Waiter, name: string): Promise<boolean> {
+    this.leave(waiter);
+    if (!waiter.isWanted()) return Promise.resolve(false);
     return new Promise((resolve) => {
       const host = this.#hostNamed(name);
-      ticket.answer = resolve;
-      host.queue.push(ticket);
+      waiter.answer = resolve;
+      host.queue.push(waiter);
       if (host.ready) this.#runnable++;
       this.#consider(host);
       this.#admit();
@@ -56,15 +56,15 @@ export class Gate {
   }
 
   /** The gap counts from now: another feed may have been parsed since this one was let in. */
-  sending({ host }: Ticket): void {
+  sending({ host }: Waiter): void {
     if (host) host.lastStart = Date.now();
   }
 
   /** Frees the host, and keeps the worker for the handler. */
-  answered(ticket: Ticket): void {
-    const { host } = ticket;
+  answered(waiter: Waiter): void {
+    const { host } = waiter;
     if (!host) return;
-    ticket.host = undefined;
+    waiter.host = undefined;
     host.sending--;
     // The first request had to connect, so it reached the server later than it started.
     if (host.starts === 1) host.lastStart = Date.now();
@@ -72,19 +72,19 @@ export class Gate {
     this.#admit();
   }
 
-  leave(ticket: Ticket): void {
-    if (!ticket.working) return;
-    ticket.working = false;
+  leave(waiter: Waiter): void {
+    if (!waiter.working) return;
+    waiter.working = false;
     this.#working--;
-    this.answered(ticket);
+    this.answered(waiter);
     this.#admit();
   }
 
-  /** Turns away at once every queued feed that is no longer wanted. */
+  /** Permit away at once every queued feed that is no longer wanted. */
   review(): void {
     for (const host of this.#hosts.values()) {
       const { length } = host.queue;
-      host.queue = host.queue.filter((ticket) => ticket.isWanted() || ticket.answer!(false));
+      host.queue = host.queue.filter((waiter) => waiter.isWanted() || waiter.answer!(false));
       if (host.ready) this.#runnable -= length - host.queue.length;
       if (host.queue.length > 0) continue;
       host.stopTimer?.();
@@ -140,16 +140,16 @@ export class Gate {
       const host = this.#ready.shift()!;
       host.ready = false;
       this.#runnable -= host.queue.length;
-      const ticket = this.#gapLeft(host) > 0 ? undefined : host.queue.shift();
-      if (ticket?.isWanted()) {
+      const waiter = this.#gapLeft(host) > 0 ? undefined : host.queue.shift();
+      if (waiter?.isWanted()) {
         this.#working++;
         host.sending++;
         host.starts++;
         host.lastStart = Date.now();
-        ticket.host = host;
-        ticket.working = true;
+        waiter.host = host;
+        waiter.working = true;
       }
-      if (ticket) ticket.answer!(ticket.working === true);
+      if (waiter) waiter.answer!(waiter.working === true);
       this.#consider(host);
     }
   }

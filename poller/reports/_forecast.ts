@@ -1,9 +1,9 @@
-import { DAY, WEEK } from "../internal/units.ts";
-import { learnCadence } from "../timing/learn_cadence.ts";
-import type { FeedForecast } from "./feed_info.ts";
-import { type Pace, schedule, type Wait } from "./policy/_schedule.ts";
-import type { State } from "./policy/_state.ts";
-import { decodeTimes } from "./record/_record.ts";
+import { DAY, WEEK } from "../../internal/units.ts";
+import { learnCadence } from "../../timing/learn_cadence.ts";
+import type { FeedForecast } from "../feed_info.ts";
+import { type Pace, schedule, type Wait } from "../policy/_schedule.ts";
+import { decodeTimes } from "../record/_record.ts";
+import type { State } from "../record/_state.ts";
 
 /** Plays the poller's own rule forward for many feeds at once, as if every poll succeeded. */
 export function forecastFeeds(

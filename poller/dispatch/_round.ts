@@ -1,21 +1,21 @@
-import { onAbort } from "../internal/wait.ts";
-import { Delivery } from "./_delivery.ts";
-import { pollFeed } from "./_poll_feed.ts";
-import { Alarm } from "./dispatch/_alarm.ts";
-import { Claims } from "./dispatch/_claims.ts";
-import { Countdown } from "./dispatch/_countdown.ts";
-import { Leases } from "./dispatch/_leases.ts";
-import type { Surroundings } from "./dispatch/_turns.ts";
-import type { PollHandler, PollSummary } from "./events.ts";
-import type { RunOptions } from "./options.ts";
-import { newStamp } from "./policy/_state.ts";
+import { onAbort } from "../../internal/wait.ts";
+import type { PollHandler, PollSummary } from "../events.ts";
+import type { RunOptions } from "../options.ts";
+import { Delivery } from "../poll/_delivery.ts";
+import { pollFeed } from "../poll/_poll_feed.ts";
+import { newStamp } from "../record/_state.ts";
+import { Alarm } from "./_alarm.ts";
+import { Claims } from "./_claims.ts";
+import { Countdown } from "./_countdown.ts";
+import { Leases } from "./_leases.ts";
+import type { RoundContext } from "./_permit.ts";
 
 /**
  * One call of `pollDue` (with a tolerance) or of `run` (with none). Its loop commits, renews and
  * claims, one thing at a time, while the feeds that it has claimed are polled beside it.
  */
 export class Round {
-  readonly #around: Surroundings;
+  readonly #context: RoundContext;
   readonly #delivery: Delivery;
   readonly #claims: Claims;
   readonly #alarm = new Alarm();
@@ -26,18 +26,18 @@ export class Round {
   #failure: { error: unknown } | undefined;
 
   constructor(
-    shared: Pick<Surroundings, "settings" | "gate" | "pauses">,
+    shared: Pick<RoundContext, "config" | "limiter" | "pauses">,
     handler: PollHandler,
-    { onError = shared.settings.onError }: RunOptions,
+    { onError = shared.config.onError }: RunOptions,
     tolerance?: number,
   ) {
     const { signal } = this.#stopper;
-    const began = tolerance === undefined ? undefined : shared.settings.client.now();
-    const leases = new Leases(shared.settings, () => this.#alarm.ring());
-    this.#around = { ...shared, leases, signal, began };
+    const began = tolerance === undefined ? undefined : shared.config.client.now();
+    const leases = new Leases(shared.config, () => this.#alarm.ring());
+    this.#context = { ...shared, leases, signal, began };
     this.#delivery = new Delivery(handler, onError, signal);
     const until = began === undefined ? undefined : Math.floor(began + tolerance!);
-    this.#claims = new Claims(this.#around, until);
+    this.#claims = new Claims(this.#context, until);
   }
 
   /** Resolves when all is done or, after an abort, when all is committed or released. */
@@ -62,13 +62,13 @@ export class Round {
   }
 
   noticeRemoved(url: string): void {
-    this.#around.leases.lose(url);
+    this.#context.leases.lose(url);
   }
 
   /** Does the most urgent thing, or sleeps until there is one. False when the round is over. */
   async #step(): Promise<boolean> {
-    const { settings, leases, signal } = this.#around;
-    const now = settings.client.now();
+    const { config, leases, signal } = this.#context;
+    const now = config.client.now();
     const isIdle = this.#polling === 0;
     const commitIn = leases.commitIn(isIdle);
     const renewIn = leases.renewIn(now);
@@ -85,7 +85,7 @@ export class Round {
   }
 
   async #commit(): Promise<void> {
-    const { leases, began } = this.#around;
+    const { leases, began } = this.#context;
     const stamp = began === undefined ? newStamp() : this.#claims.doneStamp;
     this.#claims.expect(await leases.commit(stamp));
   }
@@ -95,15 +95,15 @@ export class Round {
     if (taken.length > 0) await this.#checkPauses(now);
     for (const { lease, host } of taken) {
       this.#polling++;
-      pollFeed(this.#around, this.#delivery, { lease, host, onDequeued: this.#dequeued })
+      pollFeed(this.#context, this.#delivery, { lease, host, onDequeued: this.#dequeued })
         .then(this.#polled, this.#crashed);
     }
   }
 
   async #checkPauses(now: number): Promise<void> {
     this.#pauseCheck.restart();
-    await this.#around.pauses.refresh(now);
-    await this.#around.pauses.forgetStale(now);
+    await this.#context.pauses.refresh(now);
+    await this.#context.pauses.forgetStale(now);
   }
 
   readonly #dequeued = (host: string): void => {
@@ -126,7 +126,7 @@ export class Round {
 
   #stop(): void {
     this.#stopper.abort();
-    this.#around.gate.review();
+    this.#context.limiter.review();
     this.#alarm.ring();
   }
 }
