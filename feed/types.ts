@@ -6,6 +6,27 @@ export interface Feed {
   format: "rss" | "rdf" | "atom" | "json";
   /** The feed's title, as text. */
   title?: string;
+  /** The web site that the feed belongs to. */
+  siteUrl?: string;
+  /** What the feed is about, as text. */
+  description?: string;
+  /** Its language as the publisher writes it, such as `"en-us"`. */
+  language?: string;
+  /** The URL of its artwork, logo or icon. */
+  image?: string;
+  /** The program that wrote the feed: its name, or its URI if it gives no name. */
+  generator?: string;
+  /** The addresses that the feed gives for itself, each resolved if it was relative. */
+  links?: {
+    /** Where the feed says that it is. */
+    self?: string;
+    /** Its WebSub hubs. */
+    hubs?: string[];
+    /** The page of older entries: RFC 5005's `next` or `prev-archive`, or JSON's `next_url`. */
+    next?: string;
+    /** Where a podcast has moved to: `itunes:new-feed-url`. */
+    movedTo?: string;
+  };
   /** What the feed states about when to ask again, always valid for `nextUpdate`. */
   hints: Hints;
   /** The faults that cost a value or an entry. */
@@ -33,6 +54,18 @@ export interface Entry {
   updated?: Date;
   /** The full content, or else the summary, as the publisher's HTML. It is not sanitised. */
   content?: string;
+  /** What relative links in `content` resolve against, if `xml:base` says so. */
+  contentBase?: string;
+  /** The summary as HTML, when the entry has separate full content. It is not sanitised. */
+  summary?: string;
+  /** Its categories or tags as text, each once. */
+  categories?: string[];
+  /** The URL of its picture: `itunes:image`, `media:thumbnail`, or a picture in `media:content`. */
+  image?: string;
+  /** Every `media:content`. */
+  media?: Enclosure[];
+  /** How long its audio or video plays, in milliseconds. */
+  duration?: number;
   /** The files that come with the entry. */
   enclosures: Enclosure[];
 }
@@ -53,6 +86,10 @@ export interface Subscription {
   url: string;
   /** What the list or page calls the feed. */
   title?: string;
+  /** The folders that the list keeps the feed in, outermost first. */
+  folder?: string[];
+  /** The web site that the feed belongs to: OPML's `htmlUrl`. */
+  siteUrl?: string;
 }
 
 /** The feeds of an OPML file or a plain list. */
