@@ -53,8 +53,8 @@ const SKIP_DAY: Rule<number> = {
 };
 
 /**
- * The one definition of valid hints. It touches no table, so an `onComplaint` that throws, or that
- * calls back into the engine, finds nothing half done.
+ * The one definition of valid hints. It runs before a table is changed, so an `onComplaint` that
+ * throws, or that uses the table, never meets a half-written row.
  */
 export function checkHints(hints: Hints, onComplaint: OnComplaint): Schedule {
   if (typeof hints !== "object" || hints === null || Array.isArray(hints)) {
@@ -90,7 +90,7 @@ function readValue<T>(rule: Rule<T>, value: unknown, onComplaint: OnComplaint): 
   return isAbsent(value) ? undefined : rule.read(value) ?? reject(rule, value, onComplaint);
 }
 
-/** A list as a set of bits. A bad element costs only itself. */
+/** A list as a set of bits. A bad element is left out, and the others are kept. */
 function readBits(rule: Rule<number>, list: unknown, onComplaint: OnComplaint): number {
   if (isAbsent(list)) return 0;
   if (!Array.isArray(list)) return reject(rule, list, onComplaint) ?? 0;

@@ -4,7 +4,7 @@ import { checkHints } from "./_check_hints.ts";
 import { checkBounds } from "./check_bounds.ts";
 import type { Hints, TimingOptions } from "./types.ts";
 
-/** `nextUpdate` in epoch milliseconds. The clock is read only if there is no other time to use. */
+/** `nextUpdate` in epoch milliseconds. `lastPolled` defaults to `now`, and then to the clock. */
 export function nextUpdateTime(hints: Hints, options: TimingOptions, now?: number): number {
   const { lastPolled = now ?? Date.now() } = options;
   const time = epochMs("lastPolled", lastPolled);

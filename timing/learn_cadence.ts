@@ -41,7 +41,7 @@ export interface Cadence {
  */
 export function learnCadence(published: Iterable<Instant>): Cadence {
   const times = ascendingTimes(published);
-  // Which times count depends on `now`, so the fit waits for the first question.
+  // Only the times up to `now` count, so the model cannot be fitted until `now` is known.
   let rhythm: Rhythm | undefined;
   let fitted = 0;
   return {
@@ -51,13 +51,13 @@ export function learnCadence(published: Iterable<Instant>): Cadence {
       const eagerness = checkPositive("eagerness", options.eagerness ?? 1);
       const count = countUpTo(times, time);
       if (!rhythm || count !== fitted) rhythm = fitRhythm(newest(times, fitted = count), GRACE);
-      const terms = {
+      const limits = {
         now: inSlots(time),
         shortest: minAge / SLOT,
         longest: maxAge / SLOT,
         eagerness,
       };
-      const wait = Math.max(1, Math.ceil(minAge), Math.round(chooseWait(rhythm, terms) * SLOT));
+      const wait = Math.max(1, Math.ceil(minAge), Math.round(chooseWait(rhythm, limits) * SLOT));
       return new Date(Math.min(LAST_DATE, time + Math.floor(Math.min(maxAge, wait))));
     },
 

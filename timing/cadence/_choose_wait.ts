@@ -5,13 +5,13 @@ import { DAY_SLOTS, SLOT, WEEK_SLOTS, weekdayOf } from "./_slots.ts";
 
 /** At an eagerness of 1, a request is worth making if it saves one entry this much delay. */
 const PRICE = 2 * MINUTE / SLOT;
-/** The days for which a slow feed's poll is expected to stay at a time of day once moved there. */
+/** Moving a daily poll to a better time of day must save its cost within this many days. */
 const DAYS_KEPT = 30;
-/** A wait that is expected to hold less than this share of its usual entries is a quiet one. */
+/** A wait is quiet if it is expected to bring less than this share of the usual entries. */
 const QUIET = 0.25;
 
-/** What a poll is chosen under. Times are in slots. */
-export interface Terms {
+/** The time, the bounds on the wait, and the eagerness. Times and waits are in slots. */
+export interface PollLimits {
   now: number;
   shortest: number;
   longest: number;
@@ -19,8 +19,8 @@ export interface Terms {
 }
 
 /** The slots to wait before the next poll. The caller keeps the answer within the bounds. */
-export function chooseWait(rhythm: Rhythm, terms: Terms): number {
-  const { now, shortest, eagerness } = terms;
+export function chooseWait(rhythm: Rhythm, limits: PollLimits): number {
+  const { now, shortest, eagerness } = limits;
   // Waits go with the square root of the price, so doubling the eagerness halves them.
   const price = PRICE / (eagerness * eagerness);
   const slot = (now | 0) + 1;
@@ -28,30 +28,33 @@ export function chooseWait(rhythm: Rhythm, terms: Terms): number {
   const usual = rhythm.pace.usual(slot - newest);
   // The search looks a week ahead. Beyond that only the mean rate matters.
   const steadyWait = Math.sqrt(price * DAY_SLOTS / usual);
-  const longest = Math.min(terms.longest, Math.max(WEEK_SLOTS, shortest, steadyWait));
-  const { wait, found } = soonestToPay(rhythm, newest, terms, longest, price);
+  const longest = Math.min(limits.longest, Math.max(WEEK_SLOTS, shortest, steadyWait));
+  const { wait, found } = soonestToPay(rhythm, newest, limits, longest, price);
   if (wait !== undefined) return wait;
-  // A move to a better time of day costs the same later, so it is not made in a quiet wait.
+  // Moving to a better time of day costs no more later, so put it off while the feed is quiet.
   if (found < QUIET * usual * longest / DAY_SLOTS) return longest;
-  return lastCall(rhythm.shape.day, usual, terms, longest, price);
+  return forcedWait(rhythm.shape.day, usual, limits, longest, price);
 }
 
 /**
- * The wait for the poll that pays for itself soonest, if any does so within `longest`, and the
- * entries expected in the stretch searched. A poll that finds `found` entries has paid once they
- * would have waited `price / found` more. That favours the end of a likely stretch, and for an even
- * rate gives a wait of `sqrt(price / rate)`.
+ * Finds the poll that pays for itself soonest. A request costs `price`, in delay to one entry. So a
+ * poll that finds `found` entries has paid for itself `price / found` later, when it has saved that
+ * much delay in all. This favours polling just after a likely time. At an even rate it gives a wait
+ * of `sqrt(price / rate)`.
+ *
+ * `wait` is `undefined` if no poll pays within `longest`. The `found` that is returned is the
+ * number of entries expected in all the slots searched.
  */
 function soonestToPay(
   { shape: { day, weekdays }, pace }: Rhythm,
   newest: number,
-  { now, shortest }: Terms,
+  { now, shortest }: PollLimits,
   longest: number,
   price: number,
 ): { wait: number | undefined; found: number } {
   const first = (now | 0) + 1;
   const rest = first - now;
-  // The slot that has just had its entry is no likelier to have another than the next slot is.
+  // If this slot has just had its entry, a second is only as likely as one in the next slot.
   const like = (first === newest ? first + 1 : first) % DAY_SLOTS;
   const activeDays = weekdays[weekdayOf(first)] * (day[like + 1] - day[like]);
   const surge = pace.surge(first - newest);
@@ -80,13 +83,14 @@ function soonestToPay(
 }
 
 /**
- * The wait for a poll that only `longest` calls for. It comes early if a better time of day saves
- * more delay, over the days to come, than the price of the part of a wait that it gives up.
+ * The wait when no poll pays for itself, but `longest` forces one anyway. Later polls will keep its
+ * time of day. So it comes early if a better time saves more delay, over `DAYS_KEPT` days, than the
+ * shorter wait costs in requests.
  */
-function lastCall(
+function forcedWait(
   day: readonly number[],
   entriesPerDay: number,
-  { now, shortest }: Terms,
+  { now, shortest }: PollLimits,
   longest: number,
   price: number,
 ): number {

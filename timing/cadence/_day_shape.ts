@@ -4,9 +4,9 @@ import { DAY_SLOTS, HOUR_SLOTS } from "./_slots.ts";
 /** The slots around a past entry that count as the same hour, and as the same part of the day. */
 const NEAR = HOUR_SLOTS;
 const WIDE = 6 * HOUR_SLOTS;
-/** Votes for "any time" before the history is heard, so that no hour is ever ruled out. */
+/** The votes that "any time" starts with, so that no hour is ever ruled out. */
 const DOUBT = 0.5;
-/** The share of punctual entries that a build or a cache holds back, and for how long at most. */
+/** Builds and caches make a feed lag its dates: this share of entries, by up to `HELD_SLOTS`. */
 const HELD_BACK = 0.2;
 const HELD_SLOTS = HOUR_SLOTS / 2;
 
@@ -16,7 +16,7 @@ const byMinute = new Float64Array(HOUR_SLOTS);
 const running = new Float64Array(DAY_SLOTS + WIDE + 1);
 const BLANK_SHAPE = Array.from({ length: DAY_SLOTS + 1 }, (_, slot) => slot / DAY_SLOTS);
 
-/** How far to trust each way in which the next entry's time of day may follow a past one's. */
+/** The ways in which an entry's time of day can resemble a past one's, and the weight of each. */
 interface Habits {
   sameSlot: number;
   sameHour: number;
@@ -78,7 +78,7 @@ function justBefore(slot: number): number {
   return running[slot + WIDE / 2] - running[slot + WIDE / 2 - HELD_SLOTS];
 }
 
-/** Each moment splits its vote by how well each habit foretells it from the other moments. */
+/** Each moment has one vote, split by how well each habit predicts it from the other moments. */
 function vote(moments: readonly Moment[], total: number): Habits {
   const votes = { sameSlot: 0, sameHour: 0, samePartOfDay: 0, sameMinute: 0, anyTime: DOUBT };
   for (const { slot, size, weight } of moments) {

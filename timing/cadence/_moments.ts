@@ -5,7 +5,7 @@ import { DAY_SLOTS, slotOf } from "./_slots.ts";
 const LARGEST_BATCH = 4;
 /** Habits fade over this many moments: a season of a weekly show, two weeks of a busy feed. */
 const MEMORY = 16;
-/** A moment that has faded below this changes no answer enough to be worth its time. */
+/** A moment whose weight is below this barely changes the answer, so it is dropped for speed. */
 const FORGOTTEN = 0.01;
 
 /** A slot in which the feed published. */
@@ -27,14 +27,14 @@ export function findMoments(times: readonly number[], grace: number): Moment[] {
       newer.size = Math.min(LARGEST_BATCH, newer.size + 1);
       continue;
     }
-    // No more than one moment's fading in a day, or a busy feed would forget yesterday.
+    // Weights fade by at most one step a day. Otherwise a busy feed would forget yesterday.
     const weight = newer
       ? newer.weight * (1 - Math.min(1, (newer.slot - slot) / DAY_SLOTS) / MEMORY)
       : 1;
     if (weight < FORGOTTEN) break;
     moments.push(newer = { slot, size: 1, weight });
   }
-  // A back catalogue stands at the start of a history, and only marks that start.
+  // The oldest moment is often an imported back catalogue, so it counts as one entry.
   if (newer) newer.size = 1;
   return moments;
 }

@@ -1,7 +1,7 @@
 import type { Moment } from "./_moments.ts";
 import type { WeekShape } from "./_week_shape.ts";
 
-/** Where each band ends, in slots: 15 minutes, then 1, 4, 16, 64, 256 and 1,024 hours, then never. */
+/** Where each band ends, in slots: 15 minutes; 1, 4, 16, 64, 256 and 1,024 hours; never. */
 export const BAND_ENDS: readonly number[] = [3, 12, 48, 192, 768, 3072, 12288, 2 ** 30 - 1];
 
 /** How a feed's past silences went, by band of their length so far. */

@@ -12,7 +12,7 @@ export const GRACE = MINUTE;
 // A Sunday before the earliest instant, so that slots are positive and count the week from 0.
 const ORIGIN = Date.parse("0000-12-24T00:00:00Z");
 
-/** A time on the scale on which slot `n` runs from just after `n - 1` up to `n`. */
+/** A time as a fractional number of slots. Slot `n` covers the values above `n - 1`, up to `n`. */
 export function inSlots(time: number, grace: number = GRACE): number {
   return (time - ORIGIN - grace) / SLOT;
 }

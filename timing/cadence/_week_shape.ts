@@ -1,7 +1,7 @@
 import type { Moment } from "./_moments.ts";
 import { DAY_SLOTS, WEEK_SLOTS } from "./_slots.ts";
 
-/** Half of the chi-squared that seven equal days reach by chance: less is taken for noise. */
+/** Unevenness below this is noise. It is half the chi-squared that equal days reach by chance. */
 const CHANCE = 3;
 
 /**
@@ -31,11 +31,11 @@ export class WeekShape {
   }
 }
 
-/** Each weekday's moments over those it would have had if all days were alike, with a mean of 1. */
+/** A weight for each weekday, with a mean of 1: its moments over its fair share of them. */
 function weighWeekdays(moments: readonly Moment[], day: readonly number[]): number[] {
   if (moments.length < 2) return [1, 1, 1, 1, 1, 1, 1];
   const seen = [0, 0, 0, 0, 0, 0, 0];
-  // A history of three days says nothing against the other four, so count the days it covers.
+  // A three-day history is no evidence about the other four days, so count the days it covers.
   const covered = [0, 0, 0, 0, 0, 0, 0];
   for (let index = 1; index < moments.length; index++) {
     const { slot: to, weight } = moments[index - 1];
@@ -53,13 +53,13 @@ function weighWeekdays(moments: readonly Moment[], day: readonly number[]): numb
   let unevenness = 0;
   for (let weekday = 0; weekday < 7; weekday++) {
     const expected = covered[weekday] * perDay;
-    // The half keeps a day that was barely covered from deciding the matter.
+    // The 0.5 stops a day that was barely covered from dominating the sum.
     unevenness += (seen[weekday] - expected) ** 2 / (expected + 0.5);
   }
-  // Imagined moments on every day pull the days together, the more so the less they differ.
-  const imagined = (total + 1) / Math.max(1, unevenness - CHANCE);
+  // A prior on every day evens out the weights. It is stronger when the days differ less.
+  const prior = (total + 1) / Math.max(1, unevenness - CHANCE);
   const ratios = seen.map((count, weekday) =>
-    (count + imagined) / (covered[weekday] * perDay + imagined)
+    (count + prior) / (covered[weekday] * perDay + prior)
   );
   const mean = sum(ratios) / 7;
   return ratios.map((ratio) => ratio / mean);
