@@ -5,7 +5,10 @@
 //
 // - "loop": the rules in JavaScript over typed arrays, with skips as bit masks
 // - "port": the core's own method carried over to JavaScript, which shows what SIMD alone is worth
-// - "copy": one `set` of as many bytes as the rows take
+// - "copy": one `set` of 24 bytes a row
+//
+// The core and the port work out a row's wait when the row is written. That cost shows under
+// `add` and `setLastPolled`.
 //
 // All must give the same answers before any is timed. They then take turns, and each one's best
 // round counts. A small table is evaluated many times a round, so a round is always a million rows.
@@ -13,7 +16,7 @@
 import { printTable } from "./_report.ts";
 import { timeCalls } from "./timing/calls.ts";
 import { bytesPerRow } from "./timing/memory.ts";
-import { timeCalendarRows, timeFixedRows } from "./timing/tables.ts";
+import { timeFixedRows, timeScans } from "./timing/tables.ts";
 
 const TABLES = [
   { rows: 1_000_000, shareWithSkips: 0 },
@@ -49,7 +52,14 @@ printTable(
   lines,
 );
 
-const costs = [...await timeCalendarRows(1_000_000), ...await timeCalls()];
+const scans = await timeScans(1_000_000);
+printTable(
+  "Scans of a million rows, 5% with skips",
+  ["call", "nanoseconds a row", "/ nextUpdates"],
+  scans.map(({ name, time }) => [name, time.toFixed(2), (time / scans[0].time).toFixed(2)]),
+);
+
+const costs = await timeCalls();
 printTable(
   "Other timing calls",
   ["call", "nanoseconds", "millions a second"],

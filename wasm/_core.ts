@@ -4,10 +4,12 @@ import { CORE_BASE64 } from "./_bytes.ts";
 export interface Core {
   readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): number };
   daysInMonth(year: number, month: number): number;
-  encodeRule(period: number, frequency: number, ttl: number, month: number, day: number): number;
+  encodeRule(period: number, frequency: number, month: number, day: number): number;
   encodePhase(period: number, year: number, month: number, day: number, time: number): number;
+  waitForSlot(rule: number, phase: number, lastPolled: number): number;
   evaluate(firstBlock: number, rows: number, minAge: number, maxAge: number): void;
-  listDue(firstRow: number, rows: number, now: number): number;
+  listDue(firstRow: number, rows: number): number;
+  markDue(firstBlock: number, rows: number, minAge: number, maxAge: number, now: number): number;
 }
 
 let compiled: WebAssembly.Module | undefined;
@@ -19,7 +21,7 @@ export function createCore(): Core {
   return new WebAssembly.Instance(compiled).exports as unknown as Core;
 }
 
-/** The instance that anyone may use for the length of one call. Its memory never grows. */
+/** The shared instance. Its memory never grows, and any later call may overwrite what is in it. */
 export function sharedCore(): Core {
   return shared ??= createCore();
 }

@@ -1,4 +1,4 @@
-// Compiles assembly/ into _bytes.ts. With --check it writes nothing, and fails if that file is stale.
+// Compiles assembly/ into _bytes.ts. With --check it only fails if that file is stale.
 
 import asc from "npm:assemblyscript@0.28.20/asc";
 

@@ -1,9 +1,9 @@
 import { sharedCore } from "./_core.ts";
-import { BLOCKS, HAS_SKIPS, ON_CALENDAR, RESULTS } from "./_layout.ts";
-import { writeLastPolled, writeSchedule } from "./_write_row.ts";
+import { BLOCKS, HAS_SKIPS, RESULTS } from "./_layout.ts";
+import { Rows } from "./_rows.ts";
 import type { Schedule } from "./schedule.ts";
 
-let block: DataView | undefined;
+let rows: Rows | undefined;
 let result: DataView | undefined;
 
 /** The next update of one schedule in epoch milliseconds, worked out as a table of one row. */
@@ -14,13 +14,11 @@ export function evaluateOne(
   maxAge: number,
 ): number {
   const core = sharedCore();
-  block ??= new DataView(core.memory.buffer, BLOCKS);
+  rows ??= new Rows(1, new DataView(core.memory.buffer, BLOCKS));
   result ??= new DataView(core.memory.buffer, RESULTS);
-  // A table may have left its marks here, and the core visits every marked row of a block.
-  block.setBigUint64(HAS_SKIPS, 0n);
-  block.setBigUint64(ON_CALENDAR, 0n);
-  writeSchedule(block, 0, schedule);
-  writeLastPolled(block, 0, lastPolled);
+  // The core visits every row marked as having skips, and a table may have left its marks here.
+  rows.blocks.setBigUint64(HAS_SKIPS, 0n);
+  rows.write(0, schedule, lastPolled);
   core.evaluate(0, 1, minAge, maxAge);
   return result.getFloat64(0, true);
 }

@@ -1,7 +1,6 @@
-import { DAY } from "../../internal/units.ts";
-import { nextUpdate, TimingTable } from "../../timing/mod.ts";
+import { nextUpdate, type TimingTable } from "../../timing/mod.ts";
 import { bestTimes } from "../_report.ts";
-import { type Feed, makeFeeds, NOW } from "./feeds.ts";
+import { type Feed, makeFeeds, tableOf } from "./feeds.ts";
 
 const ROUNDS = 7;
 const CALLS = 200_000;
@@ -12,9 +11,13 @@ const SMALL = 200;
 export async function timeCalls(): Promise<{ name: string; time: number }[]> {
   const feeds = [...makeFeeds(CALLS, ["hourly", "daily", "weekly"], 0.05)];
   const large = tableOf(feeds);
+  const calendar = tableOf(makeFeeds(CALLS, ["monthly", "yearly"], 0.05));
   const small = tableOf(feeds.slice(0, SMALL));
   const contenders: Record<string, () => unknown> = {
-    "a row of due": () => large.due(NOW - 3 * DAY),
+    "setLastPolled": () =>
+      feeds.forEach(({ lastPolled }, row) => large.setLastPolled(row, lastPolled)),
+    "setLastPolled, monthly and yearly": () =>
+      feeds.forEach(({ lastPolled }, row) => calendar.setLastPolled(row, lastPolled)),
     "add, growth included": () => tableOf(feeds),
     [`set, setLastPolled and a row of nextUpdates, ${SMALL} rows`]: () => refill(small, feeds),
     "nextUpdate": () => feeds.forEach(({ hints, lastPolled }) => nextUpdate(hints, { lastPolled })),
@@ -23,12 +26,6 @@ export async function timeCalls(): Promise<{ name: string; time: number }[]> {
   };
   const times = await bestTimes(ROUNDS, Object.values(contenders));
   return Object.keys(contenders).map((name, index) => ({ name, time: times[index] * 1e6 / CALLS }));
-}
-
-function tableOf(feeds: Feed[]): TimingTable {
-  const table = new TimingTable();
-  for (const { hints, lastPolled } of feeds) table.add(hints, lastPolled);
-  return table;
 }
 
 function refill(table: TimingTable, feeds: Feed[]): void {

@@ -1,8 +1,8 @@
 import { DAY } from "../../internal/units.ts";
 import { DAY_NAMES } from "../../timing/day_names.ts";
-import type { Hints } from "../../timing/mod.ts";
+import { type Hints, TimingTable } from "../../timing/mod.ts";
 
-export const NOW = Date.parse("2025-06-11T14:00Z");
+const NOW = Date.parse("2025-06-11T14:00Z");
 
 export interface Feed {
   hints: Hints;
@@ -32,6 +32,12 @@ export function* makeFeeds(
     };
     yield { hints, lastPolled: NOW - below(7 * DAY) };
   }
+}
+
+export function tableOf(feeds: Iterable<Feed>): TimingTable {
+  const table = new TimingTable();
+  for (const { hints, lastPolled } of feeds) table.add(hints, lastPolled);
+  return table;
 }
 
 /** Whole numbers below a limit, the same in every run (Lehmer's generator). */

@@ -17,7 +17,7 @@ export class JavaScriptTable {
   readonly #base: Float64Array;
   readonly #length: Int32Array;
   readonly #frequency: Int32Array;
-  readonly #step: Float64Array;
+  readonly #wait: Float64Array;
   readonly #skips: Int32Array;
   readonly #withSkips: Int32Array;
   #countWithSkips = 0;
@@ -27,7 +27,7 @@ export class JavaScriptTable {
     this.#base = new Float64Array(size);
     this.#length = new Int32Array(size);
     this.#frequency = new Int32Array(size);
-    this.#step = new Float64Array(size);
+    this.#wait = new Float64Array(size);
     this.#skips = new Int32Array(size);
     this.#withSkips = new Int32Array(size);
   }
@@ -37,7 +37,11 @@ export class JavaScriptTable {
     this.#base[row] = Date.parse(hints.updateBase!);
     this.#length[row] = LENGTHS[hints.updatePeriod!];
     this.#frequency[row] = hints.updateFrequency!;
-    this.#step[row] = this.#length[row] / this.#frequency[row] * (1 - 2 ** -51);
+    this.#wait[row] = waitForSlot(
+      lastPolled - this.#base[row],
+      this.#length[row],
+      this.#frequency[row],
+    );
     for (const hour of hints.skipHours ?? []) this.#skips[row] |= 1 << hour;
     for (const day of hints.skipDays ?? []) this.#skips[row] |= 1 << 24 + DAY_NAMES.indexOf(day);
     if (this.#skips[row] !== 0) this.#withSkips[this.#countWithSkips++] = row;
@@ -48,12 +52,7 @@ export class JavaScriptTable {
     const polls = this.#lastPolled, bases = this.#base, skips = this.#skips;
     const lengths = this.#length, frequencies = this.#frequency;
     for (let row = 0; row < into.length; row++) {
-      const length = lengths[row];
-      const frequency = frequencies[row];
-      const sinceBase = polls[row] - bases[row];
-      const elapsed = sinceBase - Math.floor(sinceBase / length) * length;
-      const slot = Math.floor(elapsed * frequency / length) + 1;
-      const wait = Math.ceil(slot * length / frequency) - elapsed;
+      const wait = waitForSlot(polls[row] - bases[row], lengths[row], frequencies[row]);
       into[row] = polls[row] + clamp(wait, minAge, maxAge);
     }
     // In a loop of their own, since V8 compiles the one above worse with another inside it.
@@ -62,14 +61,11 @@ export class JavaScriptTable {
     }
   }
 
-  /** A port of the core's own method: one division, and a pass with no branch for the skips. */
+  /** The core's own method: waits worked out when a row is set, and skips with no branch. */
   port(minAge: number, maxAge: number, into: Float64Array): void {
-    const polls = this.#lastPolled, bases = this.#base, skips = this.#skips, steps = this.#step;
+    const polls = this.#lastPolled, waits = this.#wait, skips = this.#skips;
     for (let row = 0; row < into.length; row++) {
-      const sinceBase = polls[row] - bases[row];
-      const elapsed = sinceBase - Math.floor(sinceBase * (1 / WEEK)) * WEEK;
-      const wait = Math.ceil((Math.floor(elapsed / steps[row]) + 1) * steps[row]) - elapsed;
-      into[row] = polls[row] + clamp(wait, minAge, maxAge);
+      into[row] = polls[row] + clamp(waits[row], minAge, maxAge);
     }
     const marked = this.#withSkips;
     for (let index = 0; index < this.#countWithSkips; index++) {
@@ -77,6 +73,12 @@ export class JavaScriptTable {
       into[row] = leaveSkipsWithoutBranches(into[row], skips[row]);
     }
   }
+}
+
+function waitForSlot(sinceBase: number, length: number, frequency: number): number {
+  const elapsed = sinceBase - Math.floor(sinceBase / length) * length;
+  const slot = Math.floor(elapsed * frequency / length) + 1;
+  return Math.ceil(slot * length / frequency) - elapsed;
 }
 
 /** `Math.min` and `Math.max` compile to branches, which would double the time of either loop. */

@@ -1,7 +1,7 @@
 import { checkHints } from "../../timing/_check_hints.ts";
 import { Columns } from "../../wasm/columns.ts";
 
-/** The bytes held for each row, spare room included: at `rows` rows, and at worst from `from` on. */
+/** Bytes a row, spare room included: at `rows` rows, and the worst from `from` rows up. */
 export function bytesPerRow(from: number, rows: number): { last: number; worst: number } {
   const schedule = checkHints({}, undefined);
   const columns = new Columns();

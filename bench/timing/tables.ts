@@ -1,13 +1,14 @@
 import assert from "node:assert/strict";
 import { DAY, MINUTE } from "../../internal/units.ts";
-import { TimingTable } from "../../timing/mod.ts";
-import { BLOCK_BYTES, BLOCK_ROWS } from "../../wasm/_layout.ts";
+import { type Hints, TimingTable } from "../../timing/mod.ts";
 import { bestTimes } from "../_report.ts";
-import { makeFeeds } from "./feeds.ts";
+import { makeFeeds, tableOf } from "./feeds.ts";
 import { JavaScriptTable } from "./javascript_table.ts";
 
 const ROUNDS = 25;
 const ROWS_A_ROUND = 1_000_000;
+/** A scan reads 20 bytes a row and writes 8. The copy reads and writes this many. */
+const COPIED_BYTES = 24;
 const minAge = 15 * MINUTE;
 const maxAge = 3 * DAY;
 
@@ -35,19 +36,31 @@ export async function timeFixedRows(
     assert.equal(row, -1, `${contender} disagrees on row ${row}`);
   }
   // Filled, because pages that were never written are all one page of zeros.
-  const source = new Uint8Array(Math.ceil(rows / BLOCK_ROWS) * BLOCK_BYTES).fill(1);
+  const source = new Uint8Array(rows * COPIED_BYTES).fill(1);
   const target = new Uint8Array(source.length);
   const [core, loop, port, copy] = await timeRows(rows, [...contenders, () => target.set(source)]);
   return { core, loop, port, copy };
 }
 
-/** Nanoseconds a row for monthly feeds, which have no baseline: the tests check their answers. */
-export async function timeCalendarRows(rows: number): Promise<{ name: string; time: number }[]> {
-  const table = new TimingTable();
-  for (const feed of makeFeeds(rows, ["monthly"], 0.05)) table.add(feed.hints, feed.lastPolled);
+/** Nanoseconds a row for each kind of scan, with 5% skips. The tests check their answers. */
+export async function timeScans(rows: number): Promise<{ name: string; time: number }[]> {
+  const tableFor = (...periods: Hints["updatePeriod"][]): TimingTable =>
+    tableOf(makeFeeds(rows, periods, 0.05));
+  const [fixed, calendar] = [tableFor("hourly", "daily", "weekly"), tableFor("monthly", "yearly")];
   const into = new Float64Array(rows);
-  const [time] = await timeRows(rows, [() => table.nextUpdates({ minAge, maxAge, into })]);
-  return [{ name: "a row of nextUpdates, all monthly", time }];
+  const times = fixed.nextUpdates({ minAge, maxAge }).sort();
+  const due = (share: number) => (): unknown =>
+    fixed.due(times[Math.ceil(rows * share) - 1], { minAge, maxAge });
+  const contenders: Record<string, () => unknown> = {
+    "nextUpdates": () => fixed.nextUpdates({ minAge, maxAge, into }),
+    "nextUpdates, monthly and yearly": () => calendar.nextUpdates({ minAge, maxAge, into }),
+    "nextUpdates, into a new array": () => fixed.nextUpdates({ minAge, maxAge }),
+    "due, a tenth of the rows": due(0.1),
+    "due, half of the rows": due(0.5),
+    "due, every row": due(1),
+  };
+  const costs = await timeRows(rows, Object.values(contenders));
+  return Object.keys(contenders).map((name, index) => ({ name, time: costs[index] }));
 }
 
 async function timeRows(rows: number, contenders: (() => unknown)[]): Promise<number[]> {

@@ -4,7 +4,7 @@ import type { Bounds, Hints } from "../../timing/mod.ts";
 import { DAY_NAMES, firstSlotAfter } from "./_reference.ts";
 
 export const FIRST_INSTANT = Date.parse("0001-01-01T00:00Z");
-const LAST_INSTANT = Date.parse("9999-12-31T23:59:59.999Z");
+export const LAST_INSTANT = Date.parse("9999-12-31T23:59:59.999Z");
 export const HOURS = Array.from({ length: 24 }, (_, hour) => hour);
 
 const between = (min: number, max: number) => fc.integer({ min, max });

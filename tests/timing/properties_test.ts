@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "npm:fast-check@4.11.1";
 import { nextUpdate, TimingTable } from "../../timing/mod.ts";
-import { bounds, feeds } from "./_arbitraries.ts";
+import { bounds, feeds, FIRST_INSTANT, LAST_INSTANT } from "./_arbitraries.ts";
 import { referenceNextUpdate } from "./_reference.ts";
 
 const seed = 20_240_229;
@@ -26,6 +26,21 @@ Deno.test("a table of any size agrees with the Temporal reference", () => {
   fc.assert(property, { seed, numRuns: 40 });
 });
 
+Deno.test("due lists exactly the rows whose next update has come", () => {
+  const property = fc.property(tables, bounds, (feeds, bounds) => {
+    const table = new TimingTable();
+    for (const { hints, lastPolled } of feeds) table.add(hints, lastPolled);
+    const times = table.nextUpdates(bounds);
+    // A millisecond early, a row that was moved out of a skipped hour is due but for its skips.
+    const nows = [...times].flatMap((time) => [time - 1, time]);
+    for (const now of nows.filter((now) => now >= FIRST_INSTANT && now <= LAST_INSTANT)) {
+      const expected = [...times.keys()].filter((row) => times[row] <= now);
+      assert.deepEqual([...table.due(now, bounds)], expected);
+    }
+  });
+  fc.assert(property, { seed, numRuns: 20 });
+});
+
 Deno.test("a row that is written again keeps nothing of its past, and disturbs no other", () => {
   const property = fc.property(tables, tables, (old, fresh) => {
     const table = new TimingTable();
@@ -33,8 +48,10 @@ Deno.test("a row that is written again keeps nothing of its past, and disturbs n
     const current = old.map((feed, row) => row % 3 === 0 ? feed : fresh[row] ?? feed);
     for (const [row, feed] of current.entries()) {
       if (feed === old[row]) continue;
+      // In either order, since each of the two calls works out the row's wait.
+      if (row % 2 === 0) table.set(row, feed.hints);
       table.setLastPolled(row, feed.lastPolled);
-      table.set(row, feed.hints);
+      if (row % 2 === 1) table.set(row, feed.hints);
     }
     const expected = current.map(({ hints, lastPolled }) => +nextUpdate(hints, { lastPolled }));
     assert.deepEqual([...table.nextUpdates()], expected);

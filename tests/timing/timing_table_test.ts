@@ -33,10 +33,19 @@ Deno.test("a table keeps its rows as it grows, and lists those that are due", ()
   for (const size of SIZES) {
     const expected = oneByOne(size, minAge);
     assert.deepEqual(fill(table, size).nextUpdates({ minAge }), expected);
-    const now = expected[size >> 1] ?? 0;
-    const due = Uint32Array.from(expected.keys()).filter((row) => expected[row] <= now);
-    assert.deepEqual(table.due(now, { minAge }), due);
+    // Some of the rows, then none, then all.
+    for (const now of [expected[size >> 1] ?? 0, -1, 1e12]) {
+      const due = Uint32Array.from(expected.keys()).filter((row) => expected[row] <= now);
+      assert.deepEqual(table.due(now, { minAge }), due);
+    }
   }
+});
+
+Deno.test("a row follows its period after the table has grown", () => {
+  const table = new TimingTable();
+  while (table.size < 20_000) table.add(hintsOf(table.size), 0);
+  for (let row = 0; row < table.size; row++) table.setLastPolled(row, pollOf(row));
+  assert.deepEqual(table.nextUpdates(), oneByOne(20_000));
 });
 
 Deno.test("a returned array stays valid whatever happens to the table", () => {

@@ -1,4 +1,4 @@
-// Sweeps of the places where the core trades a division or a branch for a rounding argument.
+// Sweeps of the places where the core is exact only because of how floats are rounded.
 
 import assert from "node:assert/strict";
 import { DAY, HOUR, WEEK } from "../../internal/units.ts";
@@ -29,7 +29,7 @@ for (
           const above = slot * length + count - 1;
           return (above - above % count) / count;
         };
-        // The last period of a week, where the rounding errors are greatest.
+        // Periods far from the epoch, and slots near their ends, where the products are largest.
         const start = (count * 5 - 100_000) * WEEK - length;
         const slot = count - count % 13 % count;
         yield [hints, start + slotStart(slot) - 1, start + slotStart(slot)];

@@ -1,7 +1,7 @@
 // @ts-nocheck: AssemblyScript, which its own compiler checks.
 
-// SIMD128 can neither shift each lane by its own count nor count zeros. The exponent of an f32 does
-// both jobs, for four sets of 24 bits at a time.
+// SIMD128 cannot shift each lane by its own count, and cannot count trailing zeros. Both are done
+// here through the exponent of an f32, for four sets of 24 bits at a time.
 
 import { fourF32, fourI32 } from "./constants.ts";
 
@@ -12,7 +12,7 @@ const TWO_TO_23 = fourF32(8_388_608);
 /** `-1 << n`: every bit from bit `n` up, for an `n` from 0 to 23. */
 export function bitsFrom(n: v128): v128 {
   const power = i32x4.shl(i32x4.add(n, EXPONENT_BIAS), MANTISSA_BITS);
-  // Adding 2^23 to a whole f32 leaves it in the low bits as an integer.
+  // `power` is 2^n as an f32. Adding 2^23 puts its value in the low bits, as an integer.
   return i32x4.sub(TWO_TO_23, f32x4.add(power, TWO_TO_23));
 }
 

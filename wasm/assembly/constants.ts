@@ -1,7 +1,8 @@
 // @ts-nocheck: AssemblyScript, which its own compiler checks.
 
-// Vectors for module-level constants. V8 builds a vector literal afresh at each use, in three
-// instructions. One that has been through memory is no literal any more, and costs a single load.
+// Makes vectors for module-level constants. V8 rebuilds a vector literal at each use, which takes
+// three instructions. Passing the vector through memory stops the compiler from treating it as a
+// literal, so each use is a single load.
 
 import { RESULTS } from "../_layout.ts";
 

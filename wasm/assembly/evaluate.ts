@@ -1,105 +1,107 @@
 // @ts-nocheck: AssemblyScript, which its own compiler checks.
 
-// The rules of `nextUpdate`, a block at a time. One vector pass takes every row as the common kind,
-// then two passes visit only the rows that the block's bit sets mark as needing more.
+// Scans of a table, a block at a time. One vector pass adds each row's bounded wait to its last
+// poll. A second pass visits only the rows that have skips.
 
 import {
   BLOCK_BYTES,
   BLOCK_ROWS,
   BLOCKS,
-  DUE_ROWS,
+  DUE_BITS,
   HAS_SKIPS,
   LAST_POLLED,
-  ON_CALENDAR,
   PAIR_BYTES,
   PAIRS,
-  PHASE,
   RESULTS,
-  RULE,
   SKIPS,
+  WAIT,
 } from "../_layout.ts";
-import { calendarWait } from "./calendar_slots.ts";
-import { fixedWaits } from "./fixed_waits.ts";
 import { hoursOf, startsOf } from "./hours.ts";
 import { firstOpenHours } from "./skips.ts";
 import { LONGEST_WAIT } from "./units.ts";
 
 /** Writes the next updates of `rows` rows, a batch at most, from `firstBlock` on to `RESULTS`. */
 export function evaluate(firstBlock: u32, rows: i32, minAge: f64, maxAge: f64): void {
-  const least = f64x2.splat(ceil(minAge));
-  const most = f64x2.splat(min(floor(maxAge), LONGEST_WAIT));
+  const least = leastWait(minAge);
+  const most = mostWait(maxAge);
   let block: usize = BLOCKS + firstBlock * BLOCK_BYTES;
   for (let row = 0; row < rows; row += BLOCK_ROWS, block += BLOCK_BYTES) {
     const results: usize = RESULTS + row * 8;
-    evaluateFixedRows(block, results, min(rows - row, BLOCK_ROWS), least, most);
-    evaluateCalendarRows(block, results, least, most);
-    leaveSkippedHours(block, results);
+    // Two pairs a round is faster. An unused pair is evaluated too, and its result is ignored.
+    const pairs = min(rows - row + 1, BLOCK_ROWS) >> 1;
+    for (let pair = 0; pair < pairs; pair += 2) {
+      addWaits(block, results, pair, least, most);
+      addWaits(block, results, pair + 1, least, most);
+    }
+    leaveSkippedHours(block, results, load<u64>(block, HAS_SKIPS));
   }
 }
 
-/** Lists in `DUE_ROWS` the rows just evaluated whose time has come, and returns how many. */
-export function listDue(firstRow: u32, rows: u32, now: f64): u32 {
-  let count: u32 = 0;
-  for (let row: u32 = 0; row < rows; row++) {
-    // Every row is written and only a due one is kept, which needs no branch.
-    store<u32>(count * 4, firstRow + row, DUE_ROWS);
-    count += u32(load<f64>(row * 8, RESULTS) <= now);
+/** Like `evaluate`, but sets a bit in `DUE_BITS` for each row that is due, and counts them. */
+export function markDue(firstBlock: u32, rows: i32, minAge: f64, maxAge: f64, now: f64): u32 {
+  const least = leastWait(minAge);
+  const most = mostWait(maxAge);
+  const nows = f64x2.splat(now);
+  let count: u64 = 0;
+  let block: usize = BLOCKS + firstBlock * BLOCK_BYTES;
+  for (let row = 0; row < rows; row += BLOCK_ROWS, block += BLOCK_BYTES) {
+    let due: u64 = 0;
+    for (let pair = 0; pair < BLOCK_ROWS / 2; pair += 2) {
+      const low = f64x2.le(addWaits(block, RESULTS, pair, least, most), nows);
+      const high = f64x2.le(addWaits(block, RESULTS, pair + 1, least, most), nows);
+      due |= u64(i32x4.bitmask(v128.shuffle<i32>(low, high, 0, 2, 4, 6))) << pair * 2;
+    }
+    // The last block may have unused rows.
+    due &= u64.MAX_VALUE >> max(0, row + BLOCK_ROWS - rows);
+    // Skips only make a time later, so they matter only for the rows that are due without them.
+    let unsure = due & load<u64>(block, HAS_SKIPS);
+    leaveSkippedHours(block, RESULTS, unsure);
+    for (; unsure != 0; unsure &= unsure - 1) {
+      due ^= u64(load<f64>(u32(ctz(unsure)) * 8, RESULTS) > now) << ctz(unsure);
+    }
+    store<u64>(row >> 3, due, DUE_BITS);
+    count += popcnt(due);
   }
-  return count;
+  return u32(count);
 }
 
-/** `pmax` and `pmin` are one instruction each, unlike `max` and `min`. A NaN gives `least`. */
-function clamp(wait: v128, least: v128, most: v128): v128 {
-  return f64x2.pmin(f64x2.pmax(least, wait), most);
+function leastWait(minAge: f64): v128 {
+  return f64x2.splat(ceil(minAge));
 }
 
-function evaluateFixedRows(block: usize, results: usize, rows: u32, least: v128, most: v128): void {
-  const end = results + rows * 8;
-  for (let pair = block + PAIRS; results < end; pair += PAIR_BYTES, results += 16) {
-    const lastPolled = v128.load(pair, LAST_POLLED);
-    const rule = v128.load(pair, RULE);
-    const phase = f64x2.convert_low_i32x4_s(v128.load64_zero(pair, PHASE));
-    // A ttl acts as one more lower bound, and a step, being negative, as none.
-    const wait = clamp(fixedWaits(lastPolled, rule, phase), f64x2.pmax(least, rule), most);
-    v128.store(results, f64x2.add(lastPolled, wait));
-  }
+function mostWait(maxAge: f64): v128 {
+  return f64x2.splat(min(floor(maxAge), LONGEST_WAIT));
 }
 
-/** Where a row's share of its pair starts, for the fields that are `width` bytes a row. */
-function rowAt(block: usize, row: u32, width: u32): usize {
-  return block + PAIRS + (row >> 1) * PAIR_BYTES + (row & 1) * width;
-}
-
-function evaluateCalendarRows(block: usize, results: usize, least: v128, most: v128): void {
-  for (let rows = load<u64>(block, ON_CALENDAR); rows != 0; rows &= rows - 1) {
-    const row = u32(ctz(rows));
-    const lastPolled = load<f64>(rowAt(block, row, 8), LAST_POLLED);
-    const fields = load<u32>(rowAt(block, row, 8), RULE);
-    const wait = calendarWait(lastPolled, fields, load<i32>(rowAt(block, row, 4), PHASE));
-    const bounded = f64x2.extract_lane(clamp(f64x2.splat(wait), least, most), 0);
-    store<f64>(results + row * 8, lastPolled + bounded);
-  }
+/** Stores and returns the last polls of a pair of rows plus their bounded waits. */
+function addWaits(block: usize, results: usize, pair: u32, least: v128, most: v128): v128 {
+  const at = block + pair * PAIR_BYTES;
+  // `pmax` and `pmin` are one instruction each, unlike `max` and `min`.
+  const waits = f64x2.pmin(f64x2.pmax(least, v128.load(at, PAIRS + WAIT)), most);
+  const times = f64x2.add(v128.load(at, PAIRS + LAST_POLLED), waits);
+  v128.store(results + pair * 16, times);
+  return times;
 }
 
 /**
- * Takes the marked rows four at a time. When they run out, row 0 fills the empty lanes, which does
- * no harm: a time that is open stays where it is.
+ * Moves the results of `rows`, a set of bits, out of their skipped hours, four rows at a time. If
+ * fewer than four are left, row 0 fills the empty lanes. Moving a row twice does no harm.
  */
-function leaveSkippedHours(block: usize, results: usize): void {
-  for (let rows = load<u64>(block, HAS_SKIPS); rows != 0; rows &= rows - 1) {
+function leaveSkippedHours(block: usize, results: usize, rows: u64): void {
+  for (; rows != 0; rows &= rows - 1) {
     const a = u32(ctz(rows));
     const b = u32(ctz(rows &= rows - 1)) % BLOCK_ROWS;
     const c = u32(ctz(rows &= rows - 1)) % BLOCK_ROWS;
     const d = u32(ctz(rows &= rows - 1)) % BLOCK_ROWS;
-    let skips = v128.load32_zero(rowAt(block, a, 4), SKIPS);
-    skips = v128.load32_lane(rowAt(block, b, 4), skips, 1, SKIPS);
-    skips = v128.load32_lane(rowAt(block, c, 4), skips, 2, SKIPS);
-    skips = v128.load32_lane(rowAt(block, d, 4), skips, 3, SKIPS);
+    let skips = v128.load32_zero(block + a * 4, SKIPS);
+    skips = v128.load32_lane(block + b * 4, skips, 1, SKIPS);
+    skips = v128.load32_lane(block + c * 4, skips, 2, SKIPS);
+    skips = v128.load32_lane(block + d * 4, skips, 3, SKIPS);
     const low = loadTwo(results + a * 8, results + b * 8);
     const high = loadTwo(results + c * 8, results + d * 8);
     const open = firstOpenHours(hoursOf(low, high), skips);
     const highOpen = v128.shuffle<i32>(open, open, 2, 3, 2, 3);
-    // An hour that is open already started before the row's time, which then stands.
+    // If a row's own hour is open, it began before the row's time, so `pmax` keeps the time.
     storeTwo(results + a * 8, results + b * 8, f64x2.pmax(low, startsOf(open)));
     storeTwo(results + c * 8, results + d * 8, f64x2.pmax(high, startsOf(highOpen)));
   }

@@ -11,7 +11,7 @@ export const EPOCH_DAY: u32 = 719_528;
 
 fillMonthStarts();
 
-/** Tables the day on which each month starts, for one cycle and four years of the next. */
+/** Records the day on which each month starts, for one cycle and four years of the next. */
 function fillMonthStarts(): void {
   let day = 0;
   for (let index = 0; index < MONTH_COUNT; index++) {

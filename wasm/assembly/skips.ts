@@ -6,13 +6,13 @@ import { daysToHours, earlierSunday, hoursToDays } from "./hours.ts";
 
 const ALL_HOURS = fourI32(0xff_ffff);
 const ALL_HOURS_AND_DAYS = fourI32(0x7fff_ffff);
-/** Repeats seven bits, so that a search from the 16th day still has a whole week before it. */
+/** Multiplying by this repeats a week's bits, so that a search from day 15 can look a week on. */
 const FOUR_WEEKS = fourI32(1 | 1 << 7 | 1 << 14 | 1 << 21);
 
 /**
  * For four rows, the first hour that is not skipped, from each one's own hour on. Some hour of the
- * week must be open. Whether a row is in a skipped hour cannot be predicted, so there is no branch
- * here: both today and the next open day are looked at, and masks pick between them.
+ * week must be open. A branch on whether a row is in a skipped hour would often be mispredicted. So
+ * the answer is worked out both for today and for the next open day, and masks pick between them.
  */
 export function firstOpenHours(hours: v128, skips: v128): v128 {
   const sunday = earlierSunday(hours);
