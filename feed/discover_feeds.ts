@@ -1,7 +1,7 @@
 import { parseUrl } from "../internal/url.ts";
-import { bodyText } from "./_body_text.ts";
-import { type StartTag, TagReader } from "./_tag_reader.ts";
+import { bodyText } from "./decoding/_body_text.ts";
 import { parseFeedUrl } from "./feed_url.ts";
+import { type StartTag, TagReader } from "./markup/_tag_reader.ts";
 import type { Subscription } from "./types.ts";
 
 const FEED_TYPE = /^(?:application|text)\/(?:x[.-])?(?:(?:rss|atom|rdf)\+xml|feed\+json)\s*(?:;|$)/;

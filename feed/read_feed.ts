@@ -1,12 +1,12 @@
-import { bodyText } from "./_body_text.ts";
-import { describe, describeBinary } from "./_describe.ts";
-import { encodingComplaint } from "./_encoding_complaint.ts";
-import { finishFeed } from "./_finish_feed.ts";
-import { readJsonFeed } from "./_json_feed.ts";
-import { sniff } from "./_sniff.ts";
-import { readXmlFeed } from "./_xml_feed.ts";
+import { bodyText } from "./decoding/_body_text.ts";
+import { encodingComplaint } from "./decoding/_encoding_complaint.ts";
 import { FeedError } from "./feed_error.ts";
+import { readJsonFeed } from "./json/_json_feed.ts";
+import { finishFeed } from "./normalize/_finish_feed.ts";
+import { describe, describeBinary } from "./sniffing/_describe.ts";
+import { sniff } from "./sniffing/_sniff.ts";
 import type { Feed } from "./types.ts";
+import { readXmlFeed } from "./xml/_xml_feed.ts";
 
 /** What is known about a body besides its bytes. */
 export interface ReadFeedOptions {

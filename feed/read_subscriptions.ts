@@ -1,9 +1,9 @@
-import { bodyText } from "./_body_text.ts";
-import { describe, describeBinary } from "./_describe.ts";
-import { readOpmlList } from "./_opml_list.ts";
-import { readPlainList, startsAsPlainList } from "./_plain_list.ts";
-import { sniff } from "./_sniff.ts";
+import { bodyText } from "./decoding/_body_text.ts";
 import { FeedError } from "./feed_error.ts";
+import { readOpmlList } from "./lists/_opml_list.ts";
+import { readPlainList, startsAsPlainList } from "./lists/_plain_list.ts";
+import { describe, describeBinary } from "./sniffing/_describe.ts";
+import { sniff } from "./sniffing/_sniff.ts";
 import type { SubscriptionList } from "./types.ts";
 
 /**

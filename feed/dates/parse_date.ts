@@ -1,6 +1,6 @@
 import { DAY, HOUR, MINUTE, SECOND } from "../../internal/units.ts";
-import { fold, monthNumber } from "../_month_number.ts";
-import { zoneOffset } from "../_zone_offset.ts";
+import { fold, monthNumber } from "./_month_number.ts";
+import { zoneOffset } from "./_zone_offset.ts";
 
 const LONGEST = 100;
 const ENGLISH_MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec";

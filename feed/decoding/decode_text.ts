@@ -1,11 +1,12 @@
 import { getBOMEncoding, legacyHookDecode } from "npm:@exodus/bytes@1.16.0/encoding.js";
-import { decodeDamagedUtf8, surveyUtf8 } from "../_damaged_utf8.ts";
-import { decodeLegacy, MULTI_BYTE } from "../_decode_legacy.ts";
-import { findLabels } from "../_find_labels.ts";
+import { decodeDamagedUtf8, surveyUtf8 } from "./_damaged_utf8.ts";
+import { findLabels } from "./_find_labels.ts";
 
 const WESTERN = "windows-1252";
 const SAMPLE_CHARACTERS = 1000;
 const GLANCE_BYTES = 1024;
+const MULTI_BYTE = new Set(["big5", "euc-jp", "euc-kr", "gb18030", "gbk", "shift_jis"]);
+const nativeDecoders = new Map<string, TextDecoder | undefined>();
 const utf8 = new TextDecoder();
 const strictUtf8 = new TextDecoder("utf-8", { fatal: true });
 
@@ -78,4 +79,22 @@ function faults(text: string): number {
   let count = 0;
   for (let at = text.indexOf("\ufffd"); at >= 0; at = text.indexOf("\ufffd", at + 1)) count++;
   return count;
+}
+
+/** Decodes an encoding given by its WHATWG name, with the same result on every runtime. */
+function decodeLegacy(bytes: Uint8Array, name: string): string {
+  if (!nativeDecoders.has(name)) nativeDecoders.set(name, provenNative(name));
+  return nativeDecoders.get(name)?.decode(bytes) ?? legacyHookDecode(bytes, name);
+}
+
+/** The runtime's decoder is faster but often wrong. With a byte a character, that can be tested. */
+function provenNative(name: string): TextDecoder | undefined {
+  if (MULTI_BYTE.has(name) || name === "iso-2022-jp") return undefined;
+  const everyByte = Uint8Array.from({ length: 256 }, (_, byte) => byte);
+  try {
+    const decoder = new TextDecoder(name);
+    return decoder.decode(everyByte) === legacyHookDecode(everyByte, name) ? decoder : undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { hasControls, withoutControls } from "../../feed/_controls.ts";
+import { hasControls, withoutControls } from "../../feed/decoding/_controls.ts";
 import { readFeed } from "../../feed/mod.ts";
 import { bytes, rss, SAMPLES, utf16, utf8 } from "./_samples.ts";
 

@@ -1,7 +1,7 @@
-import type { Base, EntryDraft } from "./_draft.ts";
+import type { Base, EntryDraft } from "../_draft.ts";
+import { innerText } from "../markup/_markup_text.ts";
+import type { StartTag } from "../markup/_tag_reader.ts";
 import { ATOM_FIELDS, type Field, RSS_FIELDS } from "./_entry_fields.ts";
-import { innerText } from "./_markup_text.ts";
-import type { StartTag } from "./_tag_reader.ts";
 import { asHtml, asText, atomTextType, type TextType } from "./_text_construct.ts";
 import type { ElementReader } from "./_walk_xml.ts";
 import { baseWithin, personReader, skip } from "./_xml_elements.ts";

@@ -1,9 +1,9 @@
-import type { Hints } from "../timing/types.ts";
-import type { Base, EntryDraft, FeedDraft } from "./_draft.ts";
-import { checkEntryCount } from "./_limits.ts";
-import { innerText } from "./_markup_text.ts";
+import type { Hints } from "../../timing/types.ts";
+import type { Base, EntryDraft, FeedDraft } from "../_draft.ts";
+import { checkEntryCount } from "../_limits.ts";
+import { innerText } from "../markup/_markup_text.ts";
+import type { StartTag } from "../markup/_tag_reader.ts";
 import { UNDECLARED } from "./_namespaces.ts";
-import type { StartTag } from "./_tag_reader.ts";
 import { asText, atomTextType } from "./_text_construct.ts";
 import { type ElementReader, walkXml } from "./_walk_xml.ts";
 import { baseWithin, personReader, skip } from "./_xml_elements.ts";

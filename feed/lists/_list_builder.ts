@@ -1,8 +1,8 @@
-import { mustBe } from "../internal/arguments.ts";
-import { maskPasswords } from "../internal/mask_passwords.ts";
-import type { Complaint } from "../timing/types.ts";
-import { parseFeedUrl } from "./feed_url.ts";
-import type { SubscriptionList } from "./types.ts";
+import { mustBe } from "../../internal/arguments.ts";
+import { maskPasswords } from "../../internal/mask_passwords.ts";
+import type { Complaint } from "../../timing/types.ts";
+import { parseFeedUrl } from "../feed_url.ts";
+import type { SubscriptionList } from "../types.ts";
 
 const FEED_ADDRESS = "an address that starts with http://, https:// or feed://";
 

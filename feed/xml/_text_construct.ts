@@ -1,5 +1,5 @@
-import { escapeHtml, htmlToText, innerMarkup, innerText } from "./_markup_text.ts";
-import type { StartTag } from "./_tag_reader.ts";
+import { escapeHtml, htmlToText, innerMarkup, innerText } from "../markup/_markup_text.ts";
+import type { StartTag } from "../markup/_tag_reader.ts";
 
 /** How an element holds its text. "rss" does not say whether it is plain or HTML. */
 export type TextType = "rss" | "text" | "html" | "xhtml" | "base64" | "other";

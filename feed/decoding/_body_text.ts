@@ -1,6 +1,6 @@
-import { refuse } from "../internal/arguments.ts";
+import { refuse } from "../../internal/arguments.ts";
 import { hasControls, withoutControls } from "./_controls.ts";
-import { decodeText } from "./decoding/decode_text.ts";
+import { decodeText } from "./decode_text.ts";
 
 /** A body as text, without its byte-order mark and the control characters that XML forbids. */
 export function bodyText(body: Uint8Array | string, contentType?: string): string {

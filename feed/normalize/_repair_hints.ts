@@ -1,9 +1,9 @@
-import { DAY_NAMES } from "../timing/day_names.ts";
-import { nextUpdate } from "../timing/next_update.ts";
-import type { Complaint, Hints } from "../timing/types.ts";
+import { DAY_NAMES } from "../../timing/day_names.ts";
+import { nextUpdate } from "../../timing/next_update.ts";
+import type { Complaint, Hints } from "../../timing/types.ts";
+import type { FeedDraft } from "../_draft.ts";
+import { parseDate } from "../dates/parse_date.ts";
 import { detach } from "./_detach.ts";
-import type { FeedDraft } from "./_draft.ts";
-import { parseDate } from "./dates/parse_date.ts";
 
 const MAX_COMPLAINTS = 100;
 

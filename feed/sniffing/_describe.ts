@@ -1,7 +1,7 @@
-import { show } from "../internal/arguments.ts";
-import { maskPasswords } from "../internal/mask_passwords.ts";
+import { show } from "../../internal/arguments.ts";
+import { maskPasswords } from "../../internal/mask_passwords.ts";
+import { decodeText } from "../decoding/decode_text.ts";
 import type { Sniffed } from "./_sniff.ts";
-import { decodeText } from "./decoding/decode_text.ts";
 
 const SHOWN = 60;
 const SAMPLE = 1024;

@@ -1,5 +1,5 @@
-import { parseUrl } from "../internal/url.ts";
-import type { Base, Link } from "./_draft.ts";
+import { parseUrl } from "../../internal/url.ts";
+import type { Base, Link } from "../_draft.ts";
 
 export type Resolve = (link: Link) => string;
 

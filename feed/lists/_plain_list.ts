@@ -1,5 +1,5 @@
+import type { SubscriptionList } from "../types.ts";
 import { ListBuilder } from "./_list_builder.ts";
-import type { SubscriptionList } from "./types.ts";
 
 const LINE_END = /\r\n?|[\n\x85\u2028\u2029]/;
 // Copying from a web page brings these along, and joining two files a second byte-order mark.

@@ -1,7 +1,7 @@
-import { withoutControls } from "./_controls.ts";
-import type { EntryDraft, FeedDraft } from "./_draft.ts";
-import { checkEntryCount } from "./_limits.ts";
-import { escapeHtml } from "./_markup_text.ts";
+import type { EntryDraft, FeedDraft } from "../_draft.ts";
+import { checkEntryCount } from "../_limits.ts";
+import { withoutControls } from "../decoding/_controls.ts";
+import { escapeHtml } from "../markup/_markup_text.ts";
 import { parseJson } from "./_parse_json.ts";
 
 type JsonObject = Record<string, unknown>;

@@ -1,4 +1,4 @@
-import { type TagHandler, TagReader } from "./_tag_reader.ts";
+import { type TagHandler, TagReader } from "../markup/_tag_reader.ts";
 
 const BANG = 0x21;
 const HYPHEN = 0x2d;

@@ -1,7 +1,7 @@
-import { checkDepth } from "./_limits.ts";
+import { checkDepth } from "../_limits.ts";
+import type { StartTag, TagHandler } from "../markup/_tag_reader.ts";
 import { Namespaces } from "./_namespaces.ts";
 import { scanXml } from "./_scan_xml.ts";
-import type { StartTag, TagHandler } from "./_tag_reader.ts";
 
 /** What to do with the inside of one element. */
 export interface ElementReader {

@@ -1,7 +1,7 @@
-import { cutOffComplaint } from "./_draft.ts";
+import { cutOffComplaint } from "../_draft.ts";
+import type { SubscriptionList } from "../types.ts";
 import { ListBuilder } from "./_list_builder.ts";
 import { outlineTags } from "./_outline_tags.ts";
-import type { SubscriptionList } from "./types.ts";
 
 const FEED_TYPE = /^(?:rss|atom|feed|pie)/i;
 

@@ -1,7 +1,7 @@
-import type { Complaint } from "../timing/types.ts";
+import type { Complaint } from "../../timing/types.ts";
+import type { Feed } from "../types.ts";
 import { surveyUtf8 } from "./_damaged_utf8.ts";
 import { findLabels } from "./_find_labels.ts";
-import type { Feed } from "./types.ts";
 
 /** Western words have few accents in a row. Another script read as windows-1252 has little else. */
 const GARBLED = /[\x81-\x9f\xa1-\u02dc\u2013-\u2122]{3}/;

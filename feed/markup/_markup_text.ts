@@ -1,5 +1,5 @@
 import { decodeHTML, decodeHTMLStrict } from "npm:entities@8.1.0/decode";
-import { withoutControls } from "./_controls.ts";
+import { withoutControls } from "../decoding/_controls.ts";
 
 const CDATA = "<![CDATA[";
 const SPACE = 0x20;

@@ -1,4 +1,4 @@
-import { after } from "./_scan_xml.ts";
+import { after } from "../xml/_scan_xml.ts";
 
 /** What a body is, and where in it the root element or the text starts. */
 export interface Sniffed {

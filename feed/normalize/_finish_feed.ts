@@ -1,12 +1,12 @@
-import { mustBe } from "../internal/arguments.ts";
-import type { Complaint } from "../timing/types.ts";
+import { mustBe } from "../../internal/arguments.ts";
+import type { Complaint } from "../../timing/types.ts";
+import { cutOffComplaint, type FeedDraft } from "../_draft.ts";
+import { parseDate } from "../dates/parse_date.ts";
+import type { Enclosure, Entry, Feed } from "../types.ts";
 import { detach } from "./_detach.ts";
-import { cutOffComplaint, type FeedDraft } from "./_draft.ts";
 import { entryIds, type Identity } from "./_entry_ids.ts";
 import { linkResolver, type Resolve } from "./_link_resolver.ts";
 import { repairHints } from "./_repair_hints.ts";
-import { parseDate } from "./dates/parse_date.ts";
-import type { Enclosure, Entry, Feed } from "./types.ts";
 
 /** Works out hints, dates, ids and links, in the same way for every format. */
 export function finishFeed(draft: FeedDraft, url: string | undefined): Feed {

@@ -1,5 +1,5 @@
-import type { Base } from "./_draft.ts";
-import type { StartTag } from "./_tag_reader.ts";
+import type { Base } from "../_draft.ts";
+import type { StartTag } from "../markup/_tag_reader.ts";
 import type { ElementReader } from "./_walk_xml.ts";
 
 /** The base for what is inside `tag`. */

@@ -1,4 +1,4 @@
-import { decodeReferences } from "./_markup_text.ts";
+import { decodeReferences } from "../markup/_markup_text.ts";
 
 /** The start tag of an outline, or with no attributes its end tag. */
 export interface OutlineTag {

@@ -1,4 +1,4 @@
-import { checkDepth } from "./_limits.ts";
+import { checkDepth } from "../_limits.ts";
 
 /** The depth inside the top object's arrays, where JSON Feed has its items. */
 const ITEM_DEPTH = 2;
