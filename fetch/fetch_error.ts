@@ -45,9 +45,9 @@ export class FetchError extends Error {
   readonly code: FetchErrorCode;
   /** The URL that failed, which after a redirect is not the one asked for. */
   readonly url: string;
-  /** The server's status, if `code` is `"http"`. */
+  /** The server's status, if `code` is `"http"`, or a redirect asked us to wait. */
   declare readonly httpStatus?: number;
-  /** The server's headers, if `code` is `"http"`. */
+  /** The server's headers, if `code` is `"http"`, or a redirect asked us to wait. */
   declare readonly headers?: Headers;
 
   /** Makes an error whose message gives `cause` in words, and the URL. */

@@ -1,6 +1,5 @@
 // What the poller may use of the request path. It is no part of the public API.
-export { type Client, createClient } from "./request/_client.ts";
-export { statusFailure } from "./request/_failure.ts";
+export { ByteBudget, type Share } from "./body/_byte_budget.ts";
 export { freshFor, lifetimeAfter, LONGEST_ABSENCE, retryAfter } from "./http/_freshness.ts";
 export {
   checkHeaders,
@@ -8,6 +7,11 @@ export {
   harmlessHeaders,
   type HeaderMap,
 } from "./http/_headers.ts";
-export { inheritCredentials } from "./http/_url.ts";
-export { isSuccess, type Reply, request } from "./request/_request.ts";
-export { applyTo, validatorsOf } from "./http/_validators.ts";
+export { type RateLimit, rateLimit } from "./http/_rate_limit.ts";
+export { isSuccess } from "./http/_status.ts";
+export { inheritCredentials, isSameSite } from "./http/_url.ts";
+export { applyTo, type Validators, validatorsAfter, validatorsOf } from "./http/_validators.ts";
+export { type Client, createClient } from "./request/_client.ts";
+export { isOutOfDescriptors, statusFailure } from "./request/_failure.ts";
+export { request } from "./request/_request.ts";
+export type { Ask, Reply } from "./request/_types.ts";

@@ -1,15 +1,24 @@
 import { checkDuration, checkFunction } from "../internal/arguments.ts";
+import { digest } from "../internal/hash.ts";
 import { abortable } from "../internal/wait.ts";
 import { withoutUndefined } from "../internal/without_undefined.ts";
 import { cacheKey, contentOf, type Copy, loadCopy, payloadOf, saveCopy } from "./cache/_copies.ts";
 import { checkStorage } from "./cache/_records.ts";
 import { FetchError } from "./fetch_error.ts";
 import { credentialHeaders } from "./http/_headers.ts";
+import { isSuccess } from "./http/_status.ts";
 import { httpUrl } from "./http/_url.ts";
-import { applyTo, checkValidators, type Validators, validatorsOf } from "./http/_validators.ts";
+import {
+  applyTo,
+  checkValidators,
+  type Validators,
+  validatorsAfter,
+  validatorsOf,
+} from "./http/_validators.ts";
 import { type Client, createClient } from "./request/_client.ts";
 import { statusFailure } from "./request/_failure.ts";
-import { isSuccess, type Reply, request } from "./request/_request.ts";
+import { request } from "./request/_request.ts";
+import type { Reply } from "./request/_types.ts";
 import type { SmartFetchOptions, SmartFetchResult } from "./smart_fetch_types.ts";
 
 /** One call's checked arguments, and the copy that the cache had for it. */
@@ -70,11 +79,14 @@ export async function smartFetch<T = string>(
     validators,
     signal,
     readErrors: forceResponse,
+    // There is no later call to leave a long wait to.
+    waited: true,
   };
   const reply = await request(client, ask);
   const call = { url: target, client, options, cached };
   if (reply.status === 304) return await notModified(call, reply, validators);
-  if (isSuccess(reply.status)) return await fetched(call, reply);
+  const isUnaskedPart = reply.status === 206 && !("range" in client.headers);
+  if (isSuccess(reply.status) && !isUnaskedPart) return await fetched(call, reply, validators);
   if (reply.status !== 410 && !forceResponse) throw statusFailure(reply);
   return resultOf(target, {
     status: reply.status === 410 ? "gone" : "error",
@@ -105,16 +117,22 @@ function chooseValidators(own: Validators, cached: Validators = {}): Validators 
   return own.lastModified ? own : cached;
 }
 
-async function fetched<T>(call: Call<T>, reply: Reply): Promise<SmartFetchResult<T>> {
-  const { url, client, options } = call;
+async function fetched<T>(
+  call: Call<T>,
+  reply: Reply,
+  sent: Validators,
+): Promise<SmartFetchResult<T>> {
+  const { url, client, options, cached } = call;
   const { bytes, movedTo } = reply;
   const contentType = reply.headers.get("content-type") ?? undefined;
-  const metadata = { ...validatorsOf(reply), contentType, fetched: client.now() };
+  const bodyHash = options.cache && digest(bytes);
+  const validators = validatorsAfter(reply, sent, bodyHash === cached?.metadata.bodyHash);
+  const metadata = { ...validators, bodyHash, contentType, fetched: client.now() };
   const content = await contentOf(bytes, contentType, options);
   const fields = fieldsOf({ metadata, content, payload: { kind: "body", bytes } });
   const result = resultOf(url, { status: movedTo ? "moved" : "ok", ...fields }, reply);
-  // A 206 is only a part of the body.
-  if (!options.cache || reply.status === 206) return result;
+  // A part of a body must not be served later as the whole.
+  if (!options.cache || reply.status === 206 || reply.mayBePartial) return result;
   if (options.shouldCache && !await options.shouldCache(result)) return result;
   await save(call, reply, { metadata, content, payload: await payloadOf(bytes, content, options) });
   return result;

@@ -14,6 +14,8 @@ import { credentialHeaders } from "./http/_headers.ts";
 import { httpUrl } from "./http/_url.ts";
 import { checkValidators } from "./http/_validators.ts";
 import { type Client, createClient } from "./request/_client.ts";
+import { FetchError } from "./fetch_error.ts";
+import type { Reply } from "./request/_types.ts";
 import type { BotState, BotStateChange, TimingBotOptions } from "./timing_bot_types.ts";
 
 /**
@@ -66,15 +68,36 @@ export class TimingBot implements AsyncDisposable {
     const hasOwn = "if-none-match" in ask.headers || "if-modified-since" in ask.headers;
     // A 304 to the caller's own validators says nothing about the body that we saw.
     const validators = isGet && !hasOwn ? known : undefined;
-    const reply = await requestWithRetries(this.#client, { ...ask, validators }, this.#retryDelays);
+    // Only a GET can be answered by the bot itself while it waits.
+    const waited = !isGet || known?.waited;
+    let reply: Reply;
+    try {
+      reply = await requestWithRetries(
+        this.#client,
+        { ...ask, validators, waited },
+        this.#retryDelays,
+      );
+    } catch (error) {
+      if (!(error instanceof FetchError && error.code === "redirect" && error.headers)) throw error;
+      const now = this.#client.now();
+      const fields = { nextUpdate: postponement(known, error.headers, now), waited: true };
+      this.#remember(url, known, fields);
+      return ownResponse(ask.url, { ...known, ...fields }, now) ?? Promise.reject(error);
+    }
     const now = this.#client.now();
     const learned = isGet ? learnFromFeed(validators, reply, now, this.#bounds) : undefined;
     if (learned) this.#memory.replace(url, { ...learned, identity });
-    const nextUpdate = postponement(learned ?? known, reply, now);
-    if (nextUpdate && (learned || known)) this.#memory.update(url, { nextUpdate });
-    else if (nextUpdate) this.#memory.replace(url, { nextUpdate });
+    else if (isGet && waited) this.#memory.update(url, { waited: undefined });
+    const nextUpdate = postponement(learned ?? known, reply.headers, now);
+    if (nextUpdate) this.#remember(url, learned ?? known, { nextUpdate });
     return responseOf(ask, reply);
   };
+
+  /** Adds `fields` to `known`. With nothing known, a record of other credentials is replaced. */
+  #remember(url: string, known: BotRecord | undefined, fields: BotRecord): void {
+    if (known) this.#memory.update(url, fields);
+    else this.#memory.replace(url, fields);
+  }
 
   /** Writes what has been learned to the store. Call it once the bodies have been handled. */
   commit(options: SignalOptions = {}): Promise<void> {
@@ -99,7 +122,7 @@ export class TimingBot implements AsyncDisposable {
     const fields: BotRecord = {};
     if (change.etag !== undefined) fields.etag = validators.etag;
     if (change.lastModified !== undefined) fields.lastModified = validators.lastModified;
-    if (validators.etag || validators.lastModified) fields.issuer = undefined;
+    if (validators.etag || validators.lastModified) fields.issuer = fields.form = undefined;
     if (change.nextUpdate !== undefined) {
       fields.nextUpdate = change.nextUpdate === null
         ? undefined

@@ -4,6 +4,7 @@ import { concat } from "../../internal/bytes.ts";
 import { FetchError } from "../fetch_error.ts";
 
 const SNIFFED_BYTES = 32;
+const GZIP_FIRST_BYTE = 0x1f;
 
 /** Undoes one content coding, a chunk at a time, so that a small bomb never fills memory. */
 export async function* decompress(
@@ -43,9 +44,17 @@ export async function* decompress(
   }
 }
 
+/** The most bytes that a usual compressor would make of `bytes` as one gzip member. */
+export function largestGzipOf(bytes: Uint8Array): number {
+  return 1.1 * zlib.gzipSync(bytes, { level: 1 }).length + 16;
+}
+
 function isText(bytes: Uint8Array): boolean {
+  if (bytes[0] === GZIP_FIRST_BYTE) return false;
   const text = new TextDecoder().decode(bytes, { stream: true });
-  return !/[^\P{Cc}\t\r\n]|\ufffd/u.test(text);
+  // Markup is text in any encoding: this allows for a byte order mark and for UTF-16.
+  return /^(\ufffd\ufffd\0?)?\s*<\0?[?!a-z]\0?[-a-z]/i.test(text) ||
+    !/[^\P{Cc}\t\r\n]|\ufffd/u.test(text);
 }
 
 function decoder(coding: string, [first, second]: Uint8Array): Transform {

@@ -1,110 +1,123 @@
 import { concat } from "../../internal/bytes.ts";
+import { rootMessage } from "../../internal/root_message.ts";
 import { FetchError } from "../fetch_error.ts";
-import type { Deadline } from "../request/_deadline.ts";
+import { contentCodings } from "../http/_headers.ts";
+import { IS_DENO } from "../transport/_runtime.ts";
+import type { Incoming } from "../transport/_types.ts";
+import { SMALL_BODY } from "./_byte_budget.ts";
+import { documentEnd } from "./_document_end.ts";
+import type { Download } from "./_download.ts";
 
-export const IS_DENO = "Deno" in globalThis;
-
-/** Responses of our own transport, which decodes nothing. */
-export const rawResponses: WeakSet<Response> = new WeakSet();
-
-/** Lets go of a body that nobody will read, so that its connection is freed. */
-export function discardBody(response: Response): void {
-  // Not awaited: a stream's cancellation may wait for a server that has stalled.
-  response.body?.cancel().catch(() => {});
-}
-
-interface Limits {
-  maxBytes: number;
-  deadline: Deadline;
+interface ReadOptions {
   url: string;
-  /** It comes from the runtime's own fetch, which obeys the deadline and holds a body to its length. */
-  isNative?: boolean;
+  maxBytes: number;
+  download?: Download;
 }
 
-/** The decoded body. The download stops as soon as it is known to pass `maxBytes`. */
-export async function readBody(
-  response: Response,
-  limits: Limits,
-): Promise<Uint8Array<ArrayBuffer>> {
-  const { headers, body } = response;
-  if (!body) return new Uint8Array(0);
-  const isPlain = !headers.has("content-encoding") && !headers.has("transfer-encoding");
-  const length = isPlain ? parseInt(headers.get("content-length") ?? "") : NaN;
-  if (length > limits.maxBytes) {
-    discardBody(response);
-    throw tooLarge(limits);
+type Bytes = Uint8Array<ArrayBuffer>;
+
+let zlibHelpers: typeof import("./_decompress.ts") | undefined;
+
+/**
+ * The decoded body. Throws if the body is known to be partial, and as soon as it is known to pass
+ * `maxBytes`. The caller must then discard the response.
+ */
+export async function readBody(incoming: Incoming, options: ReadOptions): Promise<Bytes> {
+  const { headers } = incoming;
+  const stated = headers.has("transfer-encoding")
+    ? NaN
+    : parseInt(headers.get("content-length") ?? "");
+  const codings = contentCodings(headers);
+  const length = codings.length === 0 ? stated : NaN;
+  if (length > options.maxBytes) throw tooLarge(options);
+  const waiting = options.download?.expect(stated);
+  if (waiting) await waiting;
+  const bytes = incoming.readAll && length <= SMALL_BODY && !headers.has("content-encoding")
+    ? await incoming.readAll()
+    : await readChunks(incoming, incoming.isDecoded ? [] : codings, length, options);
+
+  const { url } = options;
+  // Deno reports no error when an HTTP/2 stream is reset.
+  if (bytes.length < length && !(incoming.isSynthetic && documentEnd(bytes) !== "cut")) {
+    const message = `The body ended after ${bytes.length} of its ${length} bytes`;
+    throw new FetchError("connection", message, { url });
   }
-  // In one piece, which spares a buffer and a copy for each chunk.
-  if (limits.isNative && length >= 0) return new Uint8Array(await response.arrayBuffer());
-  const codings = codingsLeft(response);
-  if (limits.isNative && IS_DENO && codings.length === 0) return await readInPlace(body, limits);
-  return await readChunks(body.getReader(), codings, limits);
+  if (incoming.isDecoded && await isPartlyDecoded(bytes, stated, codings)) {
+    throw new FetchError("encoding", "The compressed body gave only part of a document", { url });
+  }
+  return bytes;
 }
 
-/** Into one buffer of ours, since Deno would allocate 64 KiB for each chunk, however small. */
-async function readInPlace(
-  body: ReadableStream<Uint8Array>,
-  limits: Limits,
-): Promise<Uint8Array<ArrayBuffer>> {
-  const reader = body.getReader({ mode: "byob" });
-  let buffer = new Uint8Array(65_536);
-  for (let length = 0; length <= limits.maxBytes;) {
-    if (length === buffer.length) {
-      const full = buffer;
-      buffer = new Uint8Array(Math.min(2 * length, limits.maxBytes + 1));
-      buffer.set(full);
-    }
-    const { done, value } = await reader.read(buffer.subarray(length));
-    // Each read takes the buffer away and gives it back under a new name.
-    buffer = new Uint8Array(value!.buffer);
-    if (done) return buffer.slice(0, length);
-    length += value.length;
-  }
-  reader.cancel().catch(() => {});
-  throw tooLarge(limits);
+/** Whether nothing but the end of the connection or stream marks the end of the body. */
+export function isUnframed(headers: Headers): boolean {
+  return !headers.has("content-length") && !headers.has("transfer-encoding");
 }
 
 async function readChunks(
-  reader: ReadableStreamDefaultReader<Uint8Array>,
+  incoming: Incoming,
   codings: string[],
-  limits: Limits,
-): Promise<Uint8Array<ArrayBuffer>> {
-  const stop = (): void => void reader.cancel().catch(() => {});
-  limits.deadline.onEnd = stop;
+  expectedLength: number,
+  options: ReadOptions,
+): Promise<Bytes> {
+  let source = incoming.chunks();
+  for (const coding of codings) {
+    zlibHelpers ??= await import("./_decompress.ts");
+    source = zlibHelpers.decompress(source, coding, options.url);
+  }
+  const body = new BodyBuffer(expectedLength);
   try {
-    const next = (): Promise<IteratorResult<Uint8Array>> =>
-      reader.read() as Promise<IteratorResult<Uint8Array>>;
-    let source: AsyncIterable<Uint8Array> = { [Symbol.asyncIterator]: () => ({ next }) };
-    for (const coding of codings) {
-      source = (await import("./_decompress.ts")).decompress(source, coding, limits.url);
-    }
-    const chunks: Uint8Array[] = [];
-    let length = 0;
     for await (const chunk of source) {
-      if ((length += chunk.length) > limits.maxBytes) throw tooLarge(limits);
-      chunks.push(chunk);
+      if (body.length + chunk.length > options.maxBytes) throw tooLarge(options);
+      body.append(chunk);
+      const waiting = options.download?.received(chunk.length, body.length);
+      if (waiting) await waiting;
     }
-    return concat(chunks);
   } catch (error) {
-    stop();
-    throw error;
+    // Many servers close TLS without a close_notify. Deno calls that an error, and Node does not.
+    const isAbruptClose = isUnframed(incoming.headers) && /close_notify/.test(rootMessage(error));
+    if (!isAbruptClose || documentEnd(body.bytes()) === "cut") throw error;
+  }
+  return body.bytes();
+}
+
+/** Collects chunks. A large body of known length goes straight into place, to halve its memory. */
+class BodyBuffer {
+  length = 0;
+  readonly #chunks: Uint8Array[] = [];
+  #whole: Bytes | undefined;
+
+  constructor(expectedLength: number) {
+    // With no maxBytes, a false Content-Length could ask for more than can be allocated.
+    if (expectedLength > SMALL_BODY && expectedLength < 2 ** 30) {
+      this.#whole = new Uint8Array(expectedLength);
+    }
+  }
+
+  append(chunk: Uint8Array): void {
+    if (this.#whole && this.length + chunk.length > this.#whole.length) {
+      this.#chunks.push(this.#whole.subarray(0, this.length));
+      this.#whole = undefined;
+    }
+    if (this.#whole) this.#whole.set(chunk, this.length);
+    else this.#chunks.push(chunk);
+    this.length += chunk.length;
+  }
+
+  bytes(): Bytes {
+    return this.#whole?.subarray(0, this.length) ?? concat(this.#chunks);
   }
 }
 
-function tooLarge({ maxBytes, url }: Limits): FetchError {
-  return new FetchError("too-large", `The body is larger than maxBytes, ${maxBytes} bytes`, {
-    url,
-  });
+/** With no error, Deno's fetch stops after a gzip's first member, and Node's at a truncation. */
+async function isPartlyDecoded(bytes: Bytes, stated: number, codings: string[]): Promise<boolean> {
+  const end = documentEnd(bytes);
+  if (end !== "unknown") return end === "cut";
+  if (!IS_DENO || codings[0] !== "gzip" || !(stated > 0)) return false;
+  zlibHelpers ??= await import("./_decompress.ts");
+  return stated > zlibHelpers.largestGzipOf(bytes);
 }
 
-/** The codings that the runtime has not undone, outermost first. Both leave the header as it was. */
-function codingsLeft(response: Response): string[] {
-  const encoding = response.headers.get("content-encoding");
-  if (!encoding) return [];
-  const codings = encoding.toLowerCase().split(",").map((coding) => coding.trim());
-  // Other names are ignored, as browsers do: servers put "utf-8" and "none" here.
-  const known = codings.filter((coding) => /^((x-)?gzip|deflate|br)$/.test(coding));
-  // Deno's fetch undoes only a lone gzip or br. Node's undoes all, or none if one is unknown.
-  const undone = IS_DENO ? /^(gzip|br)$/i.test(encoding) : known.length === codings.length;
-  return undone && !rawResponses.has(response) ? [] : known.slice(-3).reverse();
+function tooLarge({ maxBytes, url }: ReadOptions): FetchError {
+  const message = `The body is larger than maxBytes, ${maxBytes} bytes`;
+  return new FetchError("too-large", message, { url });
 }

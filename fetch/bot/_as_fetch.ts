@@ -1,9 +1,9 @@
 // Converts the arguments of the global fetch to an Ask, and a Reply to a Response.
 import { withoutUndefined } from "../../internal/without_undefined.ts";
-import { buildResponse } from "../http/_build_response.ts";
 import { checkHeaders, type HeaderMap } from "../http/_headers.ts";
 import { httpUrl, withoutCredentials } from "../http/_url.ts";
-import type { Ask, Reply } from "../request/_request.ts";
+import type { Ask, Reply } from "../request/_types.ts";
+import { buildResponse } from "./_build_response.ts";
 import type { BotRecord } from "./_memory.ts";
 
 export async function askOf(

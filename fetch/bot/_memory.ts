@@ -17,6 +17,10 @@ export interface BotRecord extends Validators {
   gone?: boolean;
   /** A hash of the credential headers under which this was learned. */
   identity?: string;
+  /** Tells whether a 200 has brought the same body again. */
+  bodyHash?: string;
+  /** `nextUpdate` was set by a redirect's `Retry-After`, so that redirect may then be followed. */
+  waited?: boolean;
 }
 
 /** A change that is not committed yet. Without `replace`, it keeps the fields it does not name. */

@@ -2,8 +2,10 @@ import { checkDuration, refuse } from "../../internal/arguments.ts";
 import { sleep } from "../../internal/wait.ts";
 import { FetchError } from "../fetch_error.ts";
 import { retryAfter } from "../http/_freshness.ts";
+import { isSafe } from "../http/_status.ts";
 import type { Client } from "../request/_client.ts";
-import { type Ask, type Reply, request } from "../request/_request.ts";
+import { request } from "../request/_request.ts";
+import type { Ask, Reply } from "../request/_types.ts";
 
 const TRANSIENT_STATUSES = [408, 500, 502, 503, 504];
 const TRANSIENT_CODES = ["connection", "dns", "timeout"];
@@ -22,7 +24,7 @@ export async function requestWithRetries(
   delays: readonly number[],
 ): Promise<Reply> {
   // Any other method may have taken effect although it failed.
-  for (const delay of ask.method === "GET" || ask.method === "HEAD" ? delays : []) {
+  for (const delay of isSafe(ask.method ?? "GET") ? delays : []) {
     try {
       const reply = await request(client, ask);
       const tooSoon = (retryAfter(reply.headers, client.now()) ?? 0) > delay;

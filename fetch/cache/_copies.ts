@@ -12,6 +12,8 @@ import { loadRecord, saveRecord } from "./_records.ts";
 /** What the cache keeps about a body, besides its content. */
 export interface Metadata extends Validators {
   contentType?: string;
+  /** Tells whether a 200 has brought the same body again. */
+  bodyHash?: string;
   /** When it was last fetched or revalidated. */
   fetched: number;
 }

@@ -12,11 +12,16 @@ function seconds(text: string | null | undefined): number | undefined {
   return text && /^\d+$/.test(text) ? Math.min(Number(text), MOST_SECONDS) * SECOND : undefined;
 }
 
-/** The time until a header's date, by the server's clock, which may differ from ours. */
-function timeUntil(date: string, headers: Headers, now: number): number | undefined {
+/** The time by the server's clock, which may differ from ours. */
+export function serverTime(headers: Headers, now: number): number {
+  return parseDate(headers.get("date") ?? "") ?? now;
+}
+
+/** The time until a header's date, by the server's clock. */
+export function timeUntil(date: string, headers: Headers, now: number): number | undefined {
   const until = parseDate(date);
   if (until === undefined) return undefined;
-  return Math.max(0, until - (parseDate(headers.get("date") ?? "") ?? now));
+  return Math.max(0, until - serverTime(headers, now));
 }
 
 /** How long a response stays fresh from when it was made; `undefined` if it does not say. */

@@ -5,7 +5,8 @@ import type { ClientOptions } from "../types.ts";
 export type HeaderMap = Record<string, string>;
 
 // A secret can have any name (X-Api-Key, Private-Token), so the harmless headers are listed.
-const HARMLESS = /^(accept(-\w+)?|cache-control|content-type|from|if-[\w-]+|range|user-agent)$/;
+const HARMLESS =
+  /^(accept(-\w+)?|cache-control|connection|content-type|from|if-[\w-]+|range|user-agent)$/;
 
 export function checkHeaders(field: string, headers: ClientOptions["headers"]): HeaderMap {
   if (headers === undefined) return {};
@@ -27,4 +28,12 @@ export function harmlessHeaders(headers: HeaderMap): HeaderMap {
 /** The headers that may say who is asking. */
 export function credentialHeaders(headers: HeaderMap): HeaderMap {
   return Object.fromEntries(Object.entries(headers).filter(([name]) => !HARMLESS.test(name)));
+}
+
+/** The compressions that a response's body has been through, outermost first. */
+export function contentCodings(headers: Headers): string[] {
+  const codings = headers.get("content-encoding")?.toLowerCase().split(",") ?? [];
+  // Other names are ignored, as browsers do: servers put "utf-8" and "none" here.
+  return codings.map((coding) => coding.trim())
+    .filter((coding) => /^((x-)?gzip|deflate|br)$/.test(coding)).slice(-3).reverse();
 }

@@ -1,14 +1,18 @@
 import { show } from "../../internal/arguments.ts";
 import { parseUrl } from "../../internal/url.ts";
 import { FetchError } from "../fetch_error.ts";
+import { type Cookie, cookieHeader, withCookiesOf } from "./_cookies.ts";
 import { harmlessHeaders, type HeaderMap } from "./_headers.ts";
-import { inheritCredentials, onlyHttp, withoutCredentials } from "./_url.ts";
+import { inheritCredentials, isSameSite, onlyHttp, withoutCredentials } from "./_url.ts";
 
 const MOST_REDIRECTS = 10;
+const ABOUT_BODY = /^(content-.*|digest|last-modified)$/;
 const PERMANENT = [301, 308];
 const REDIRECTS = [...PERMANENT, 302, 303, 307];
 
-/** One request of an exchange. */
+type Head = Pick<Response, "status" | "headers">;
+
+/** One request in a chain of redirects. */
 export interface Hop {
   url: URL;
   method: string;
@@ -16,29 +20,39 @@ export interface Hop {
   body?: Uint8Array<ArrayBuffer>;
   /** The hop that was redirected here. */
   previous?: Hop;
-  /** This hop or an earlier one left the first origin. */
+  /** This hop or an earlier one left the first site. */
   leftOrigin?: boolean;
   /** Where the leading run of permanent redirects has led so far. */
   movedTo?: URL;
+  /** What the redirects so far have set. */
+  cookies?: Cookie[];
+  /** Milliseconds spent so far on the redirects' `Retry-After`. */
+  delayed?: number;
+  /** How often we have waited for a free file descriptor. */
+  descriptorWaits?: number;
+  /** A pooled connection turned out to be closed. */
+  needsNewConnection?: boolean;
 }
 
 /** Where a response sends us, if it is a redirect. */
-export function locationOf({ status, headers }: Response): string | undefined {
+export function locationOf({ status, headers }: Head): string | undefined {
   return REDIRECTS.includes(status) && headers.get("location") || undefined;
 }
 
-export function nextHop(hop: Hop, status: number, location: string): Hop {
+export function nextHop(hop: Hop, { status, headers }: Head, location: string, now: number): Hop {
   const url = inheritCredentials(hop.url, target(hop, location));
-  const next: Hop = { ...hop, url, previous: hop };
-  if (url.origin !== hop.url.origin) {
+  const cookies = withCookiesOf(hop.cookies ?? [], headers, hop.url, now);
+  const next: Hop = { ...hop, url, cookies, previous: hop };
+  if (!isSameSite(hop.url, url)) {
     next.headers = harmlessHeaders(hop.headers);
     next.leftOrigin = true;
   }
   const allPermanent = !hop.previous || hop.movedTo === hop.url;
   if (allPermanent && PERMANENT.includes(status)) next.movedTo = url;
   if (status === 303 ? hop.method !== "HEAD" : status <= 302 && hop.method === "POST") {
-    const { "content-type": _type, "content-length": _length, ...headers } = next.headers;
-    Object.assign(next, { method: "GET", body: undefined, headers });
+    // RFC 9110, 15.4: the headers that describe the body go with it.
+    const kept = Object.entries(next.headers).filter(([name]) => !ABOUT_BODY.test(name));
+    Object.assign(next, { method: "GET", body: undefined, headers: Object.fromEntries(kept) });
   }
   checkProgress(next);
   return next;
@@ -58,12 +72,16 @@ function target(hop: Hop, location: string): URL {
 
 function checkProgress(next: Hop): void {
   const { href: url } = next.url;
+  const cookiesOf = (hop: Hop): string => cookieHeader(hop.cookies ?? [], hop.url);
   let redirects = 0;
   for (let hop = next.previous; hop; hop = hop.previous) {
-    if (hop.url.href === url && hop.method === next.method) {
+    redirects++;
+    if (hop.url.href !== url || hop.method !== next.method) continue;
+    // Coming back with a new cookie is progress, but the detour that fetched it was no move.
+    next.movedTo = hop.movedTo;
+    if (cookiesOf(hop) === cookiesOf(next)) {
       throw new FetchError("redirect", "The redirects go round in a loop", { url });
     }
-    redirects++;
   }
   if (redirects > MOST_REDIRECTS) {
     throw new FetchError("redirect", `There are more than ${MOST_REDIRECTS} redirects`, { url });

@@ -27,9 +27,18 @@ export function withoutCredentials(url: URL): string {
   return url.origin + url.href.slice(url.href.indexOf("/", url.protocol.length + 2));
 }
 
-/** Lets `to` inherit the credentials of `from`, if it is of the same origin and has none. */
+/**
+ * Whether credentials for `from` may be sent to `to`: it has the same origin, or it is the step
+ * from http to https on the same host and default ports.
+ */
+export function isSameSite(from: URL, to: URL): boolean {
+  if (from.protocol === to.protocol) return from.host === to.host;
+  return from.protocol === "http:" && to.protocol === "https:" && from.host === to.host && !to.port;
+}
+
+/** Lets `to` inherit the credentials of `from`, if it is on the same site and has none. */
 export function inheritCredentials(from: URL, to: URL): URL {
-  if (to.origin === from.origin && !to.username && !to.password) {
+  if (isSameSite(from, to) && !to.username && !to.password) {
     to.username = from.username;
     to.password = from.password;
   }

@@ -12,10 +12,12 @@ import type { ClientOptions } from "../types.ts";
 import { VERSION } from "../version.ts";
 import { Timeouts } from "./_timeouts.ts";
 
+export const ACCEPT: string = "application/atom+xml, application/rss+xml, application/feed+json, " +
+  "application/rdf+xml, application/xml;q=0.9, text/xml;q=0.9, */*;q=0.8";
+
 const DEFAULT_HEADERS: HeaderMap = {
   "user-agent": `feedclock/${VERSION} (feed poller)`,
-  "accept": "application/atom+xml, application/rss+xml, application/feed+json, " +
-    "application/rdf+xml, application/xml;q=0.9, text/xml;q=0.9, */*;q=0.8",
+  "accept": ACCEPT,
   "accept-encoding": "gzip, br, deflate",
 };
 

@@ -7,6 +7,7 @@ export class Deadline {
   readonly #timeouts: Client["timeouts"];
   readonly #timeoutError: () => Error;
   #left: number;
+  #extension = 0;
   #startedAt = 0;
   #stopTimer: (() => void) | undefined;
   /** Frees what the exchange holds now, in case the `fetch` in use pays no heed to the signal. */
@@ -34,24 +35,36 @@ export class Deadline {
         work().then(resolve, reject);
       });
     } finally {
-      this.#stopTimer!();
+      this.#stopTimer?.();
       stopListening();
     }
   }
 
   /** Waits for `queued` with the clock stopped: our own queues are not the server's fault. */
   async excluding(queued: Promise<void>): Promise<void> {
-    this.#stopTimer!();
-    this.#left -= Date.now() - this.#startedAt;
+    this.#stopTimer?.();
+    this.#stopTimer = undefined;
+    this.#left -= Math.max(0, Date.now() - this.#startedAt);
     await queued;
     this.signal.throwIfAborted();
     this.#start();
   }
 
+  /** Gives back time that has just been counted, if the clock is running. */
+  extend(time: number): void {
+    if (this.#stopTimer) this.#extension += time;
+  }
+
   #start(): void {
     this.#startedAt = Date.now();
-    const expire = (): void => this.#end(this.#timeoutError());
-    this.#stopTimer = this.#timeouts.after(Math.max(0, this.#left), expire);
+    this.#stopTimer = this.#timeouts.after(Math.max(0, this.#left), () => this.#expire());
+  }
+
+  #expire(): void {
+    if (this.#extension < 1) return this.#end(this.#timeoutError());
+    this.#left = this.#extension;
+    this.#extension = 0;
+    this.#start();
   }
 
   #end(reason: unknown): void {

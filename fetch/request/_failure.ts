@@ -1,5 +1,16 @@
+import { closeSync, openSync } from "node:fs";
+import { devNull } from "node:os";
 import { rootMessage } from "../../internal/root_message.ts";
+import { hostOf } from "../../internal/url.ts";
 import { FetchError, type FetchErrorCode } from "../fetch_error.ts";
+import { IS_DENO } from "../transport/_runtime.ts";
+
+const NO_DESCRIPTORS = "This process has run out of file descriptors";
+const TOO_MANY_FILES = /\bE[MN]FILE\b|too many open files/i;
+const CLOSED_CONNECTION =
+  /ECONNRESET|EPIPE|UND_ERR_SOCKET|connection (closed|reset)|broken pipe|close_notify|GOAWAY|not a result of an error|refused stream/i;
+/** More than one, since other requests may have closed a few since the failure. */
+const SPARE_DESCRIPTORS = 16;
 
 // Node gives its causes a code. Deno gives only words.
 const CAUSES: [RegExp, FetchErrorCode, string][] = [
@@ -37,7 +48,38 @@ export function networkFailure(error: unknown, url: URL): FetchError {
     /^error sending request.*?\): (client error \S+ )?/,
     "",
   );
-  return new FetchError(code, `${what}: ${detail}`, { url: url.href, cause: error });
+  const options = { url: url.href, cause: error };
+  // With no descriptor to ask a name server through, the resolver says that the name is unknown.
+  if (TOO_MANY_FILES.test(text) || (code === "dns" && !hasSpareDescriptors())) {
+    return new FetchError("connection", `${NO_DESCRIPTORS}: ${detail}`, options);
+  }
+  return new FetchError(code, `${what}: ${detail}`, options);
+}
+
+function hasSpareDescriptors(): boolean {
+  // Without the permission, Deno would prompt for it.
+  if (IS_DENO && Deno.permissions.querySync({ name: "read", path: devNull }).state !== "granted") {
+    return true;
+  }
+  const opened: number[] = [];
+  try {
+    while (opened.length < SPARE_DESCRIPTORS) opened.push(openSync(devNull, "r"));
+    return true;
+  } catch (error) {
+    return !TOO_MANY_FILES.test(String(error));
+  } finally {
+    for (const descriptor of opened) closeSync(descriptor);
+  }
+}
+
+/** Whether a request failed for our own lack of file descriptors, which is not the feed's fault. */
+export function isOutOfDescriptors(error: FetchError): boolean {
+  return error.message.startsWith(NO_DESCRIPTORS);
+}
+
+/** Whether the server closed or reset the connection. */
+export function isClosedConnection({ code, cause, url }: FetchError): boolean {
+  return code === "connection" && CLOSED_CONNECTION.test(clues(cause, hostOf(url)));
 }
 
 /** The error for a status that is no success. */

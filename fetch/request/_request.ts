@@ -1,156 +1,73 @@
 // The one request path, under smartFetch, TimingBot and Poller.
-import { discardBody, IS_DENO, readBody } from "../body/_read_body.ts";
+import { SECOND } from "../../internal/units.ts";
+import { sleep } from "../../internal/wait.ts";
+import { Download } from "../body/_download.ts";
 import { FetchError } from "../fetch_error.ts";
-import type { HeaderMap } from "../http/_headers.ts";
-import { type Hop, locationOf, nextHop } from "../http/_redirect.ts";
-import { basicAuthorization, withoutCredentials } from "../http/_url.ts";
-import { addValidators, type Validators } from "../http/_validators.ts";
+import { retryAfter } from "../http/_freshness.ts";
+import { type Hop, nextHop } from "../http/_redirect.ts";
 import type { Client } from "./_client.ts";
 import { Deadline } from "./_deadline.ts";
-import { networkFailure } from "./_failure.ts";
+import { type Context, exchange, type Outcome } from "./_exchange.ts";
+import { retryOf } from "./_retry.ts";
+import type { Ask, Reply } from "./_types.ts";
 
-// Node's fetch adds "Cache-Control: no-cache" to a conditional request in any other mode, which
-// tells the caches on the way not to answer it. It has no cache of its own to force.
-const CACHE_MODE = IS_DENO ? undefined : "force-cache";
-
-export interface Ask {
-  /** Already checked to be http or https. */
-  url: URL;
-  /** All of them: the client's are not added. */
-  headers: HeaderMap;
-  signal?: AbortSignal;
-  method?: string;
-  body?: Uint8Array<ArrayBuffer>;
-  redirect?: Request["redirect"];
-  /** Options of the runtime's own, such as Deno's `client`. */
-  init?: RequestInit;
-  /** Whether to read the body of a response that is no success. */
-  readErrors?: boolean;
-  /** Sent at the hop that they are for. */
-  validators?: Validators;
-  /** Whoever spaces the requests to each host. */
-  pacer?: {
-    /** Resolves when a redirect to `host` may be followed. The wait is not timed. */
-    waitAt(host: string): Promise<void>;
-    /** A request is being sent at this moment. */
-    sending(): void;
-  };
-}
-
-export interface Reply {
-  status: number;
-  statusText: string;
-  headers: Headers;
-  /** Decoded; empty if it was not read. */
-  bytes: Uint8Array<ArrayBuffer>;
-  /** The URL that answered, without credentials. */
-  url: string;
-  redirected: boolean;
-  /** A redirect led to another origin, so credentials stayed behind. */
-  leftOrigin: boolean;
-  /** Where the leading permanent redirects led, with our credentials if the origin is the same. */
-  movedTo?: string;
-}
-
-const NO_BODY = new Uint8Array(0);
-
-export function isSuccess(status: number): boolean {
-  return status >= 200 && status < 300;
-}
+/** The most that one request waits for the `Retry-After` of its redirects, all together. */
+const LONGEST_REDIRECT_WAIT = 10 * SECOND;
 
 /** Sends a request, follows its redirects and reads the answer, whatever its status. */
-export function request(client: Client, ask: Ask): Promise<Reply> {
-  let hop: Hop = {
-    url: ask.url,
-    method: ask.method ?? "GET",
-    headers: ask.headers,
-    body: ask.body,
-  };
+export async function request(client: Client, ask: Ask): Promise<Reply> {
+  const { url, method = "GET", headers, body, share, pacer } = ask;
+  let hop: Hop = { url, method, headers, body };
   const deadline = new Deadline(client, () => {
     const message = `No complete answer came within ${client.timeout} ms`;
     return new FetchError("timeout", message, { url: hop.url.href });
   });
-  return deadline.race(async () => {
+  const download = share && new Download(share, deadline, client.maxBytes);
+  const context: Context = { client, ask, deadline, download };
+
+  async function follow(): Promise<Reply> {
     while (true) {
-      let outcome: Reply | Hop;
-      try {
-        outcome = await exchange(client, ask, hop, deadline);
-      } catch (error) {
-        throw networkFailure(error, hop.url);
-      }
-      if ("status" in outcome) return outcome;
-      hop = outcome;
-      if (ask.pacer) await deadline.excluding(ask.pacer.waitAt(hop.url.host));
+      const outcome = await exchange(context, hop);
+      deadline.signal.throwIfAborted();
+      const next = retryOf(context, hop, outcome) ?? redirectOf(context, hop, outcome);
+      if (!next) return resultOf(outcome);
+      hop = next.hop;
+      download?.stop(0);
+      if (next.delay) await deadline.excluding(sleep(next.delay, deadline.signal));
+      if (pacer) await deadline.excluding(pacer.waitAt(hop.url.host));
     }
-  }, ask.signal);
+  }
+
+  let reply: Reply | undefined;
+  try {
+    return reply = await deadline.race(follow, ask.signal);
+  } finally {
+    download?.stop(reply?.bytes.length ?? 0);
+  }
 }
 
-/** One hop: gives the reply, or the hop that it redirects to. */
-async function exchange(
-  client: Client,
-  ask: Ask,
+function resultOf(outcome: Outcome): Reply {
+  if (outcome.error) throw outcome.error;
+  return outcome.reply;
+}
+
+function redirectOf(
+  { client, ask }: Context,
   hop: Hop,
-  deadline: Deadline,
-): Promise<Reply | Hop> {
-  const url = withoutCredentials(hop.url);
-  const response = await send(client, ask, hop, deadline.signal);
-  const { status, statusText, headers } = response;
-  const location = ask.redirect === "manual" ? undefined : locationOf(response);
-  const wanted = !location && !deadline.signal.aborted && (isSuccess(status) || ask.readErrors);
-  if (!wanted) discardBody(response);
-  deadline.signal.throwIfAborted();
-  if (location && ask.redirect === "error") {
+  { reply, location }: Outcome,
+): { hop: Hop; delay?: number } | undefined {
+  if (!reply || !location) return undefined;
+  const { status, headers, url } = reply;
+  if (ask.redirect === "error") {
     throw new FetchError("redirect", 'The server redirects, and redirect is "error"', { url });
   }
-  if (location) return nextHop(hop, status, location);
-  // Any Response that a program has made has the type "default".
-  const limits = {
-    maxBytes: client.maxBytes,
-    deadline,
-    url,
-    isNative: !client.fetch && response.type !== "default",
-  };
-  const bytes = wanted ? await readBody(response, limits) : NO_BODY;
-  const { previous, leftOrigin = false, movedTo } = hop;
-  const redirected = previous !== undefined;
-  return {
-    status,
-    statusText,
-    headers,
-    bytes,
-    url,
-    redirected,
-    leftOrigin,
-    movedTo: movedTo?.href,
-  };
-}
-
-async function send(client: Client, ask: Ask, hop: Hop, signal: AbortSignal): Promise<Response> {
-  const url = withoutCredentials(hop.url);
-  const { method, body } = hop;
-  const headers = { ...hop.headers };
-  const authorization = basicAuthorization(hop.url);
-  if (authorization) headers.authorization = authorization;
-  if (ask.validators) addValidators(headers, ask.validators, url);
-  let sendOne = client.fetch ?? fetch;
-  if (client.publicOnly) {
-    const { publicAddresses } = await import("../transport/_public_address.ts");
-    const addresses = await publicAddresses(hop.url, client.resolve);
-    if (!client.fetch) {
-      const { pinnedFetch } = await import("../transport/_pinned_fetch.ts");
-      sendOne = () => pinnedFetch(url, { method, headers, body, signal }, addresses);
-    }
-    signal.throwIfAborted();
-  }
-  ask.pacer?.sending();
-  const redirect = "manual";
-  return await sendOne(url, {
-    cache: CACHE_MODE,
-    ...ask.init,
-    method,
-    headers,
-    body,
-    signal,
-    redirect,
-  });
+  const now = client.now();
+  const next = nextHop(hop, reply, location, now);
+  // RFC 9110, 10.2.3: this wait comes before the redirect is followed.
+  const delay = retryAfter(headers, now) ?? 0;
+  const delayed = (hop.delayed ?? 0) + delay;
+  if (delayed <= LONGEST_REDIRECT_WAIT) return { hop: { ...next, delayed }, delay };
+  if (ask.waited) return { hop: next };
+  const message = `The server redirects, and asks us to wait ${delay} ms first`;
+  throw new FetchError("redirect", message, { url, httpStatus: status, headers });
 }

@@ -3,9 +3,8 @@ import assert from "node:assert/strict";
 import zlib from "node:zlib";
 import { readBody } from "../../fetch/body/_read_body.ts";
 import { createClient } from "../../fetch/request/_client.ts";
-import { Deadline } from "../../fetch/request/_deadline.ts";
 import { request } from "../../fetch/request/_request.ts";
-import { pinnedFetch } from "../../fetch/transport/_pinned_fetch.ts";
+import { sendWithNodeHttp } from "../../fetch/transport/_node_http.ts";
 import { isPublicAddress } from "../../fetch/transport/_public_address.ts";
 import { smartFetch } from "../../mod.ts";
 import { redirect, reply, serve } from "../_server.ts";
@@ -83,10 +82,11 @@ Deno.test("the connection goes to the address that was checked, and its body is 
   const answer = () => reply(200, { "content-encoding": "gzip" }, zlib.gzipSync("hello"));
   await using server = serve(answer, { hostname: "127.0.0.2" });
   const url = server.url("/feed").replace("127.0.0.2", "localhost");
-  const deadline = new Deadline(createClient({}), () => assert.fail());
-  const init = { method: "GET", headers: { "x-a": "b" }, signal: deadline.signal };
-  const response = await pinnedFetch(url, init, ["127.0.0.2"]);
-  const bytes = await readBody(response, { maxBytes: 5, deadline, url });
+  const outgoing = { url, method: "GET", headers: { "x-a": "b" } };
+  const bytes = await readBody(await sendWithNodeHttp(outgoing, ["127.0.0.2"]), {
+    maxBytes: 5,
+    url,
+  });
   assert.equal(new TextDecoder().decode(bytes), "hello");
   assert.deepEqual([server.last().headers.host, server.last().headers["x-a"]], [
     new URL(url).host,

@@ -1,16 +1,16 @@
-const NO_BODY = [204, 205, 304];
+import { hasBody } from "../http/_status.ts";
 
 type Head = Pick<Response, "url" | "status" | "statusText" | "headers"> & { redirected?: boolean };
 
 /** A `Response` as `fetch` would give it, with the fields that its constructor cannot set. */
 export function buildResponse(
-  body: ReadableStream<Uint8Array> | Uint8Array<ArrayBuffer> | null,
+  body: Uint8Array<ArrayBuffer> | null,
   head: Head,
 ): Response {
   const { status, headers } = head;
   // Servers do send statuses such as 999, which the constructor refuses.
   const allowedStatus = status >= 200 && status <= 599 ? status : 599;
-  const response = new Response(NO_BODY.includes(status) ? null : body, {
+  const response = new Response(hasBody("GET", status) ? body : null, {
     status: allowedStatus,
     headers,
   });

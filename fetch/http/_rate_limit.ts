@@ -1,0 +1,70 @@
+import { DAY, SECOND } from "../../internal/units.ts";
+import { serverTime, timeUntil } from "./_freshness.ts";
+
+/** A quota's window is rarely longer than this, and a wrong value must not silence a host. */
+const LONGEST_RESET = DAY;
+// A number this large is no count of seconds to wait, but a time since 1970.
+const EPOCH_SECONDS = 1e9;
+const EPOCH_MILLISECONDS = 1e12;
+
+/** What is left of a server's quota. */
+export interface RateLimit {
+  /** How many more requests it will accept. */
+  remaining: number;
+  /** Milliseconds from now until the quota is renewed. */
+  reset: number;
+}
+
+/** The quota that a response states, in any draft of the IETF's headers or in `X-RateLimit-*`. */
+export function rateLimit(headers: Headers, now: number): RateLimit | undefined {
+  const field = headers.get("ratelimit");
+  return (field ? fromField(field, headers, now) : undefined) ??
+    fromPair("ratelimit", headers, now) ?? fromPair("x-ratelimit", headers, now);
+}
+
+function fromField(field: string, headers: Headers, now: number): RateLimit | undefined {
+  const text = field.toLowerCase().replace(/"(?:[^"\\]|\\.)*"/g, "");
+  // Older drafts state one quota: limit=9, remaining=0, reset=30. Newer ones list: "a";r=0;t=30.
+  const quotas = (/\bremaining\s*=/.test(text) ? [text] : text.split(",")).flatMap((item) =>
+    quota(
+      /\b(?:r|remaining)\s*=\s*([^\s,;]+)/.exec(item)?.[1],
+      /\b(?:t|reset)\s*=\s*([^\s,;]+)/.exec(item)?.[1],
+      headers,
+      now,
+    ) ?? []
+  );
+  // The quota that runs out first is the one that binds.
+  return quotas.sort((a, b) => a.remaining - b.remaining || b.reset - a.reset)[0];
+}
+
+function fromPair(prefix: string, headers: Headers, now: number): RateLimit | undefined {
+  const remaining = headers.get(`${prefix}-remaining`);
+  return remaining ? quota(remaining, headers.get(`${prefix}-reset`), headers, now) : undefined;
+}
+
+function quota(
+  remainingText: string | undefined,
+  resetText: string | null | undefined,
+  headers: Headers,
+  now: number,
+): RateLimit | undefined {
+  const remaining = firstNumber(remainingText ?? "");
+  const reset = resetText ? timeToReset(resetText, headers, now) : undefined;
+  if (remaining === undefined || reset === undefined) return undefined;
+  return {
+    remaining: Math.max(0, Math.floor(remaining)),
+    reset: Math.min(Math.max(0, Math.ceil(reset)), LONGEST_RESET),
+  };
+}
+
+function timeToReset(text: string, headers: Headers, now: number): number | undefined {
+  const number = firstNumber(text);
+  if (number === undefined) return timeUntil(text, headers, now);
+  if (number < EPOCH_SECONDS) return number * SECOND;
+  return (number < EPOCH_MILLISECONDS ? number * SECOND : number) - serverTime(headers, now);
+}
+
+/** A header that was sent twice arrives as a list. */
+function firstNumber(text: string): number | undefined {
+  return /^-?\d+(\.\d+)?\s*($|[,;])/.test(text) ? parseFloat(text) : undefined;
+}

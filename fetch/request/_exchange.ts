@@ -1,0 +1,108 @@
+import { documentEnd } from "../body/_document_end.ts";
+import type { Download } from "../body/_download.ts";
+import { isUnframed, readBody } from "../body/_read_body.ts";
+import { FetchError } from "../fetch_error.ts";
+import { cookieHeader } from "../http/_cookies.ts";
+import type { HeaderMap } from "../http/_headers.ts";
+import { type Hop, locationOf } from "../http/_redirect.ts";
+import { hasBody, isSuccess, isWholeRange } from "../http/_status.ts";
+import { basicAuthorization, withoutCredentials } from "../http/_url.ts";
+import { addValidators } from "../http/_validators.ts";
+import { chooseTransport } from "../transport/_choose_transport.ts";
+import { KeepAliveLimit } from "../transport/_keep_alive.ts";
+import type { Incoming } from "../transport/_types.ts";
+import type { Client } from "./_client.ts";
+import type { Deadline } from "./_deadline.ts";
+import { networkFailure } from "./_failure.ts";
+import type { Ask, Reply } from "./_types.ts";
+
+/** What all the hops of one request share. */
+export interface Context {
+  client: Client;
+  ask: Ask;
+  deadline: Deadline;
+  download: Download | undefined;
+}
+
+/** How one hop ended. A failure has `incoming` if it came after the response's headers. */
+export type Outcome =
+  | { reply: Reply; location?: string; error?: undefined }
+  | { error: FetchError; incoming?: Incoming; reply?: undefined; location?: undefined };
+
+const NO_BODY = new Uint8Array(0);
+
+// File descriptors belong to the process, so all clients share one limit.
+const keepAliveLimit = new KeepAliveLimit();
+
+/** Sends one hop and reads its response. */
+export async function exchange(context: Context, hop: Hop): Promise<Outcome> {
+  const { client, ask, deadline, download } = context;
+  const waiting = download?.start();
+  if (waiting) await waiting;
+  const { method, body, url: { origin } } = hop;
+  const { signal } = deadline;
+  const url = withoutCredentials(hop.url);
+  const headers = headersOf(ask, hop, url);
+  const keepAlive = keepAliveLimit.begin(origin, !hop.needsNewConnection, performance.now());
+  let incoming: Incoming | undefined;
+  try {
+    const send = await chooseTransport(client, hop.url, ask.init);
+    signal.throwIfAborted();
+    ask.pacer?.sending();
+    incoming = await send({ url, method, headers, body, signal, init: ask.init, keepAlive });
+    signal.throwIfAborted();
+    return await receive(context, hop, url, incoming);
+  } catch (error) {
+    incoming?.discard();
+    signal.throwIfAborted();
+    return { error: networkFailure(error, hop.url), incoming };
+  } finally {
+    keepAliveLimit.end(origin, keepAlive, performance.now());
+  }
+}
+
+function headersOf({ validators }: Ask, hop: Hop, url: string): HeaderMap {
+  const headers = { ...hop.headers };
+  const authorization = basicAuthorization(hop.url);
+  if (authorization) headers.authorization = authorization;
+  const cookie = hop.cookies?.length && cookieHeader(hop.cookies, hop.url, headers.cookie);
+  if (cookie) headers.cookie = cookie;
+  if (validators) addValidators(headers, validators, url);
+  return headers;
+}
+
+async function receive(
+  { client: { maxBytes }, ask, deadline, download }: Context,
+  hop: Hop,
+  url: string,
+  incoming: Incoming,
+): Promise<Outcome> {
+  const { statusText, headers } = incoming;
+  let { status } = incoming;
+  if (status === 206 && !("range" in hop.headers)) {
+    if (isWholeRange(headers)) status = 200;
+    else if (!ask.readErrors) {
+      const message = "The server answered 206, with a part of the body that we did not ask for";
+      throw new FetchError("http", message, { url, httpStatus: status, headers });
+    }
+  }
+  const location = ask.redirect === "manual" ? undefined : locationOf(incoming);
+  const reply: Reply = {
+    status,
+    statusText,
+    headers,
+    bytes: NO_BODY,
+    url,
+    redirected: hop.previous !== undefined,
+    leftOrigin: hop.leftOrigin ?? false,
+    movedTo: hop.movedTo?.href,
+  };
+  if (location || !hasBody(hop.method, status) || !(isSuccess(status) || ask.readErrors)) {
+    incoming.discard();
+    return { reply, location };
+  }
+  deadline.onEnd = () => incoming.discard();
+  reply.bytes = await readBody(incoming, { url, maxBytes, download });
+  if (isUnframed(headers) && documentEnd(reply.bytes) === "cut") reply.mayBePartial = true;
+  return { reply };
+}

@@ -1,0 +1,31 @@
+import type { HeaderMap } from "../http/_headers.ts";
+
+/** One request, as it goes on the wire. */
+export interface Outgoing {
+  /** Without credentials. */
+  url: string;
+  method: string;
+  headers: HeaderMap;
+  body: Uint8Array<ArrayBuffer> | undefined;
+  signal: AbortSignal;
+  /** Options for `fetch` that TimingBot's caller gave, such as Deno's `client`. */
+  init: RequestInit | undefined;
+  /** Whether the connection comes from the pool and returns to it. If not, it is used once. */
+  keepAlive: boolean;
+}
+
+/** One response, whose body has not been read yet. */
+export interface Incoming {
+  status: number;
+  statusText: string;
+  headers: Headers;
+  /** Whether the runtime undoes the `Content-Encoding`. The header stays either way. */
+  isDecoded: boolean;
+  /** Whether a program made the response, so that its headers need not describe its body. */
+  isSynthetic: boolean;
+  chunks(): AsyncIterable<Uint8Array>;
+  /** A faster way to read, where the transport itself stops at the `Content-Length`. */
+  readAll?(): Promise<Uint8Array<ArrayBuffer>>;
+  /** Stops the download, and frees the connection. */
+  discard(): void;
+}
