@@ -1,11 +1,12 @@
-# Publishes to JSR and npm when a tag such as v0.1.0 is pushed. Both registries must first be set to
-# trust this workflow: it holds no token.
+# Publishes to npm and JSR when a tag such as v0.1.0 is pushed. It is safe to run again: a registry
+# that has the version is skipped. docs/releasing.md says how to make both trust this workflow.
 name: release
 on:
   push:
     tags: ["v*"]
 permissions:
   contents: read
+concurrency: release-${{ github.ref }}
 jobs:
   check:
     runs-on: ubuntu-latest
@@ -15,7 +16,7 @@ jobs:
       - run: git config --global --add safe.directory '*'
       - run: test "$GITHUB_REF_NAME" = "v$(node -p 'require("./package.json").version')"
       - run: bash .ci/run
-  publish:
+  npm:
     needs: check
     runs-on: ubuntu-latest
     permissions:
@@ -26,7 +27,17 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 24
-      - run: npx -y deno@2.9.6 publish
       # npm takes the package's provenance only if it names this repository.
       - run: npm pkg set "repository.url=git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
-      - run: npm publish
+      - run: bash tools/publish_npm.sh
+  jsr:
+    # After npm, so that a first release that npm is not ready for publishes nothing.
+    needs: npm
+    runs-on: ubuntu-latest
+    permissions:
+      contents: read
+      id-token: write
+    steps:
+      - uses: actions/checkout@v4
+      # This succeeds, with a warning, if JSR has the version already.
+      - run: npx -y deno@2.9.6 publish
