@@ -1,4 +1,4 @@
-// Run by Node in a folder where the package is installed: ORIGIN STORE.
+// Run by Node or Bun in a folder where the package is installed: ORIGIN STORE.
 import assert from "node:assert/strict";
 import process from "node:process";
 import { openStore, Poller, readFeed, smartFetch, TimingBot } from "feedclock";
