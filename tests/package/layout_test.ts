@@ -9,22 +9,25 @@ const LAYERS = ["internal", "wasm", "timing", "feed", "store", "fetch", "poller"
 const read = (path) => readFileSync(ROOT + path, "utf8");
 const [npm, jsr] = ["package.json", "deno.json"].map((path) => JSON.parse(read(path)));
 
+/** The source files that are published. */
+const shipped = LAYERS
+  .flatMap((layer) =>
+    readdirSync(ROOT + layer, { recursive: true }).map((name) => `${layer}/${name}`)
+  )
+  .map((file) => file.replaceAll("\\", "/"))
+  .filter((file) => file.endsWith(".ts"))
+  .filter((file) => !jsr.publish.exclude.some((path) => file.startsWith(path)));
+
 /** Every import of the shipped source, with a relative one resolved. */
-const imports = LAYERS.flatMap((layer) =>
-  readdirSync(ROOT + layer, { recursive: true })
-    .map((name) => `${layer}/${name}`.replaceAll("\\", "/"))
-    .filter((file) =>
-      file.endsWith(".ts") && !jsr.publish.exclude.some((path) => file.startsWith(path))
-    )
-    .flatMap((file) =>
-      [...read(file).replace(/\/\*\*[^]*?\*\//g, "").matchAll(/(?:from |import\()"([^"]+)"[;)]/g)]
-        .map((
-          [, name],
-        ) => (
-          { layer, file, target: name.startsWith(".") ? posix.join(file, "..", name) : name }
-        ))
-    )
-);
+const imports = shipped.flatMap((file) => {
+  const code = read(file).replace(/\/\*\*[^]*?\*\//g, "");
+  return [...code.matchAll(/(?:from |import\()"([^"]+)"[;)]/g)].map(({ 1: name, index }) => ({
+    layer: file.split("/")[0],
+    file,
+    target: name.startsWith(".") ? posix.join(file, "..", name) : name,
+    isType: /^(import|export) type /m.test(code.slice(code.lastIndexOf(";", index) + 1, index)),
+  }));
+});
 
 Deno.test("a folder imports only from those above it, and the command only the public API", () => {
   const local = imports.filter(({ target }) => !target.includes(":"));
@@ -93,4 +96,23 @@ Deno.test("the README's example runs outside the checkout, with no unstable flag
     stdout: "",
     stderr: "",
   }, 1]);
+});
+
+Deno.test("no shipped folder has more than 20 files", () => {
+  const folders = Map.groupBy(shipped, posix.dirname);
+  assert.ok(folders.size > LAYERS.length);
+  assert.deepEqual([...folders.keys()].filter((folder) => folders.get(folder).length > 20), []);
+});
+
+Deno.test("no file imports itself by way of others", () => {
+  // An import of types alone is erased, so it cannot affect the order in which files load.
+  const importsOf = Map.groupBy(imports.filter(({ isType }) => !isType), ({ file }) => file);
+  const checked = new Set();
+  function visit(file, path) {
+    if (checked.has(file)) return;
+    assert.ok(!path.includes(file), [...path.slice(path.indexOf(file)), file].join(" imports "));
+    for (const { target } of importsOf.get(file) ?? []) visit(target, [...path, file]);
+    checked.add(file);
+  }
+  for (const file of shipped) visit(file, []);
 });
