@@ -2,6 +2,14 @@ import { checkDuration } from "../internal/arguments.ts";
 import type { FeedStore } from "./feed_store.ts";
 import type { Store } from "./types.ts";
 
+/** The checked options of `openStore`. */
+export interface Opening {
+  namespace: string;
+  create: boolean;
+  /** The store's location without its password, for messages. */
+  label: string;
+}
+
 /** A database's part in `get`, `set`, `delete` and `prune`. */
 export interface Values extends Pick<Store, "get" | "set" | "delete"> {
   /** Deletes the cached copies written at or before `time`, and gives their number. */

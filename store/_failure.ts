@@ -27,3 +27,7 @@ export function storeFailure(error: unknown, label: string): StoreError {
     [undefined, "unavailable", "is not available"];
   return new StoreError(code, `The store ${label} ${what}: ${detail}`, { cause: error });
 }
+
+export function missingStore(label: string): StoreError {
+  return new StoreError("missing", `The store ${label} does not exist`);
+}

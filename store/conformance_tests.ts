@@ -1,4 +1,5 @@
 import { claimChecks } from "./conformance/_claims.ts";
+import { optionalChecks } from "./conformance/_optional.ts";
 import { pauseChecks } from "./conformance/_pauses.ts";
 import { rowChecks } from "./conformance/_rows.ts";
 import type { FeedStore } from "./feed_store.ts";
@@ -33,7 +34,8 @@ export interface ConformanceTest {
 export function conformanceTests(
   open: () => Promise<FeedStore & { close?(): unknown }> | FeedStore & { close?(): unknown },
 ): ConformanceTest[] {
-  return Object.entries({ ...rowChecks, ...claimChecks, ...pauseChecks }).map(([name, check]) => ({
+  const checks = { ...rowChecks, ...claimChecks, ...pauseChecks, ...optionalChecks };
+  return Object.entries(checks).map(([name, check]) => ({
     name,
     async fn(): Promise<void> {
       const store = await open();

@@ -1,13 +1,14 @@
 import { StoreError } from "./store_error.ts";
 
 /** The version of everything stored: keys, tables and records. docs/formats.md describes it. */
-export const FORMAT = 1;
+export const FORMAT = 2;
 
 /** How the keys of `smartFetch` start. Pruning touches only these. */
 export const CACHE_KEY_PREFIX = "feedclock:cache:";
 
+/** Throws unless this release can read the format that was found. */
 export function checkFormat(found: number, label: string): void {
-  if (found === FORMAT) return;
+  if (Number.isInteger(found) && found >= 1 && found <= FORMAT) return;
   if (!(found > FORMAT)) {
     throw new StoreError("damaged", `The store ${label} has no readable format version`);
   }

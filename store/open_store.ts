@@ -3,6 +3,7 @@ import { refuse } from "../internal/arguments.ts";
 import { utf8 } from "../internal/bytes.ts";
 import { maskPasswords } from "../internal/mask_passwords.ts";
 import { abortable } from "../internal/wait.ts";
+import type { Opening } from "./_assemble.ts";
 import { storeFailure } from "./_failure.ts";
 import { defaultLocation } from "./_location.ts";
 import { openKvStore } from "./kv/_open.ts";
@@ -16,10 +17,17 @@ export interface StoreOptions extends SignalOptions {
    * @default {"default"}
    */
   namespace?: string;
+  /**
+   * Whether to create a store that does not exist. If false, no file, folder or table is made, and
+   * the call rejects with a `StoreError` whose code is `"missing"`.
+   *
+   * @default {true}
+   */
+  create?: boolean;
 }
 
 /**
- * Opens a store, creating it if need be.
+ * Opens a store, creating it or upgrading its format if need be.
  *
  * `location` is a file path, `":memory:"`, a KV Connect URL, a `postgres://` URL or an open
  * `Deno.Kv`. With none it is `FEEDCLOCK_STORE`, then `feedclock.db` in `TIMINGBOTPATH`, then the
@@ -40,9 +48,11 @@ export async function openStore(
   options: StoreOptions = {},
 ): Promise<Store> {
   const namespace = checkNamespace(options.namespace ?? "default");
+  const create = options.create ?? true;
+  if (typeof create !== "boolean") refuse("invalid-option", "create", "true or false", create);
   const where = checkLocation(location ?? findDefault());
   options.signal?.throwIfAborted();
-  const opening = open(where, namespace);
+  const opening = open(where, { namespace, create });
   return await abortable(opening, options.signal).catch((error) => {
     // After an abort it may still open, with nobody to close it.
     opening.then((store) => store.close()).catch(() => {});
@@ -50,13 +60,15 @@ export async function openStore(
   });
 }
 
-async function open(where: string | OpenKv, namespace: string): Promise<Store> {
-  if (typeof where !== "string") return await openKvStore(where, namespace, "in the given KV");
+async function open(where: string | OpenKv, options: Omit<Opening, "label">): Promise<Store> {
+  if (typeof where !== "string") {
+    return await openKvStore(where, { ...options, label: "in the given KV" });
+  }
   // A PostgreSQL password may also stand in the query.
   const label = maskPasswords(where).replace(/([?&]\w*password=)[^&]*/gi, "$1***");
-  if (!/^postgres(ql)?:\/\//i.test(where)) return await openKvStore(where, namespace, label);
+  if (!/^postgres(ql)?:\/\//i.test(where)) return await openKvStore(where, { ...options, label });
   const { openPostgresStore } = await import("./postgres/_open.ts");
-  return await openPostgresStore(where, namespace, label);
+  return await openPostgresStore(where, { ...options, label });
 }
 
 function findDefault(): string {

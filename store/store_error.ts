@@ -4,6 +4,7 @@ export type StoreErrorCode =
   | "damaged"
   | "full"
   | "locked"
+  | "missing"
   | "newer-format"
   | "permission"
   | "unavailable";

@@ -72,7 +72,7 @@ export const claimChecks: Checks = {
   async "claims that race share no row and miss none"(store: FeedStore): Promise<void> {
     const rows = sampleRows(1000, 50);
     await insert(store, rows);
-    const hauls = await Promise.all([1, 2, 3, 4].map(() => claimAll(store, { limit: 30 })));
-    assert.deepEqual(urlsOf(hauls.flat()), urlsOf(rows));
+    const claimed = await Promise.all([1, 2, 3, 4].map(() => claimAll(store, { limit: 30 })));
+    assert.deepEqual(urlsOf(claimed.flat()), urlsOf(rows));
   },
 };

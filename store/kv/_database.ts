@@ -21,7 +21,7 @@ export type Found = Entry & { value: Uint8Array };
 /** One atomic commit. A change without a value is a deletion. */
 export interface Commit {
   checks: Pick<Entry, "key" | "versionstamp">[];
-  changes: { key: Key; value?: Uint8Array }[];
+  changes: { key: Key; value?: Uint8Array; expireIn?: number }[];
 }
 
 /** What we use of `Deno.Kv` and of `@deno/kv`. */
@@ -30,7 +30,7 @@ export interface Kv {
   list(selector: { start: Key; end: Key }, options: object): AsyncIterable<Entry>;
   atomic(): {
     check(...checks: Commit["checks"]): unknown;
-    set(key: Key, value: Uint8Array): unknown;
+    set(key: Key, value: Uint8Array, options?: { expireIn: number }): unknown;
     delete(key: Key): unknown;
     commit(): Promise<{ ok: boolean; versionstamp?: string }>;
   };
@@ -112,8 +112,8 @@ export class Database {
       for (const { key, versionstamp } of checks) {
         atomic.check({ key: this.#outer(key), versionstamp });
       }
-      for (const { key, value } of changes) {
-        if (value) atomic.set(this.#outer(key), value);
+      for (const { key, value, expireIn } of changes) {
+        if (value) atomic.set(this.#outer(key), value, expireIn ? { expireIn } : undefined);
         else atomic.delete(this.#outer(key));
       }
       return (await atomic.commit()).versionstamp;

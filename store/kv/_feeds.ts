@@ -1,9 +1,10 @@
-import { concat, frame, NO_BYTES, unframe } from "../../internal/bytes.ts";
+import { concat, NO_BYTES } from "../../internal/bytes.ts";
 import { shortKey } from "../_keys.ts";
-import type { FeedRow, FeedStore, HostPause } from "../feed_store.ts";
+import type { FeedRow, FeedStore } from "../feed_store.ts";
 import { claim } from "./_claim.ts";
 import { type Database, LAST, VALUE_LIMIT } from "./_database.ts";
 import { Pages } from "./_pages.ts";
+import { kvSharedState } from "./_shared_state.ts";
 import { writeAll, writeEach } from "./_write.ts";
 
 /** A copy, so that callers neither see our own fields nor can change a remembered page. */
@@ -13,20 +14,6 @@ function publicRow({ url, due, leased, stamp, record }: FeedRow): FeedRow {
 
 export function kvFeeds(database: Database): FeedStore {
   const pages = new Pages(database);
-
-  /** Sets or deletes a pause, if `allowed` says so of the stored one's end. */
-  async function changePause(
-    host: string,
-    value: Uint8Array | undefined,
-    allowed: (until: number) => boolean,
-  ): Promise<void> {
-    const key = ["pause", shortKey(host)];
-    while (true) {
-      const old = await database.get(key);
-      if (!allowed(old.value ? unframe<HostPause>(old.value)[0].until : -Infinity)) return;
-      if (await database.commit({ checks: [old], changes: [{ key, value }] })) return;
-    }
-  }
 
   return {
     async getFeed(url): Promise<FeedRow | undefined> {
@@ -51,14 +38,6 @@ export function kvFeeds(database: Database): FeedStore {
       const [first] = await database.range(["due"], ["due", LAST], 1);
       return first ? Number(first.key[1]) : Infinity;
     },
-    async listPauses(): Promise<HostPause[]> {
-      const pauses: HostPause[] = [];
-      for await (const { value } of database.scan(["pause"], ["pause", LAST], 500)) {
-        pauses.push(unframe<HostPause>(value)[0]);
-      }
-      return pauses;
-    },
-    pauseHost: (pause) => changePause(pause.host, frame(pause), (until) => until <= pause.until),
-    resumeHost: (host, now) => changePause(host, undefined, (until) => until <= now),
+    ...kvSharedState(database),
   };
 }

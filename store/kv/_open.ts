@@ -1,7 +1,8 @@
-import { mkdir, writeFile } from "node:fs/promises";
+import { mkdir, stat, writeFile } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { fromUtf8, utf8 } from "../../internal/bytes.ts";
-import { assembleStore } from "../_assemble.ts";
+import { assembleStore, type Opening } from "../_assemble.ts";
+import { missingStore } from "../_failure.ts";
 import { checkFormat, FORMAT } from "../format.ts";
 import type { OpenKv, Store } from "../types.ts";
 import { callKv, Database, type Kv } from "./_database.ts";
@@ -12,10 +13,11 @@ const ROOT = "feedclock";
 
 export async function openKvStore(
   location: string | OpenKv,
-  namespace: string,
-  label: string,
+  { namespace, create, label }: Opening,
 ): Promise<Store> {
   const ours = typeof location === "string";
+  const isFile = ours && location !== ":memory:" && !/^https?:\/\//i.test(location);
+  if (isFile && !create && !await stat(location).catch(() => false)) throw missingStore(label);
   const kv = ours ? await callKv(label, () => connect(location)) : location as Kv;
   const database = new Database(kv, [ROOT, namespace], label);
   let closing: Promise<void> | undefined;

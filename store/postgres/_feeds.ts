@@ -1,13 +1,14 @@
 import { NO_BYTES, plainBytes } from "../../internal/bytes.ts";
 import { shortKey } from "../_keys.ts";
-import type { FeedRow, FeedStore, HostPause } from "../feed_store.ts";
+import type { FeedRow, FeedStore } from "../feed_store.ts";
 import type { Database } from "./_database.ts";
+import { postgresSharedState } from "./_shared_state.ts";
 import { writeRows } from "./_write.ts";
 
 const ROWS_AT_ONCE = 1000;
 
 // The stamp as an integer, since a server with extra_float_digits = 0 would round it to 15 digits.
-const COLUMNS = "url, due, leased, stamp::int8, record";
+const COLUMNS = "url, due, leased, stamp::int8, state AS record";
 const SELECT_ROWS = `SELECT ${COLUMNS} FROM feedclock_feeds`;
 
 // `due < 'Infinity'` admits the partial index, here and in nextDue.
@@ -79,23 +80,6 @@ export function postgresFeeds(database: Database, namespace: string): FeedStore 
       );
       return due ?? Infinity;
     },
-    listPauses: () =>
-      query<HostPause>(
-        "SELECT host, until, strikes FROM feedclock_pauses WHERE namespace = $1",
-        [namespace],
-      ),
-    async pauseHost({ host, until, strikes }): Promise<void> {
-      await query(
-        `INSERT INTO feedclock_pauses AS p VALUES ($1, $2, $3, $4, $5)
-         ON CONFLICT (namespace, key) DO UPDATE SET until = $4, strikes = $5 WHERE p.until <= $4`,
-        [namespace, shortKey(host), host, until, strikes],
-      );
-    },
-    async resumeHost(host, now): Promise<void> {
-      await query(
-        "DELETE FROM feedclock_pauses WHERE namespace = $1 AND key = $2 AND until <= $3",
-        [namespace, shortKey(host), now],
-      );
-    },
+    ...postgresSharedState(database, namespace),
   };
 }

@@ -42,3 +42,13 @@ Deno.test("the suite fails a store that ignores stamps", async () => {
   const { fn } = conformanceTests(open).find(({ name }) => name.includes("stamp is the expected"));
   await assert.rejects(fn, assert.AssertionError);
 });
+
+Deno.test("the suite passes a store without the optional members", async () => {
+  const open = async () => {
+    const { takeTurns: _, getNote: _get, setNote: _set, ...store } = await openStore(":memory:");
+    return { ...store, pauseHost: ({ detail: _, ...pause }) => store.pauseHost(pause) };
+  };
+  const optional = conformanceTests(open).filter(({ name }) => /, if (kept|offered),/.test(name));
+  assert.equal(optional.length, 4);
+  for (const { fn } of optional) await fn();
+});

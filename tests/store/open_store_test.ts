@@ -103,7 +103,7 @@ Deno.test(
       await store
         .close();
     }
-    assert.equal(await postgres.sql(location, "TABLE feedclock_format"), "1");
+    assert.equal(await postgres.sql(location, "TABLE feedclock_format"), "2");
   },
 );
 
