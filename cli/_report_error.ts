@@ -1,6 +1,6 @@
 import { ArgumentError, FetchError, StoreError } from "../mod.ts";
-import { inFlags } from "./_messages.ts";
-import { UsageError } from "./_usage_error.ts";
+import { UsageError } from "./arguments/_usage_error.ts";
+import { inFlags } from "./terminal/_messages.ts";
 import { OutputError } from "./terminal/_streams.ts";
 import { note } from "./terminal/_text.ts";
 

@@ -1,7 +1,7 @@
 import process from "node:process";
-import { COMMANDS } from "./_commands.ts";
-import { helpText } from "./_help.ts";
-import { parseCommandLine } from "./_parse.ts";
+import { COMMANDS } from "./arguments/_commands.ts";
+import { helpText } from "./arguments/_help.ts";
+import { parseCommandLine } from "./arguments/_parse.ts";
 import { write } from "./terminal/_streams.ts";
 
 /** Runs a command line and sets the exit code. The library is loaded only once it is needed. */

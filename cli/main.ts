@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { helpText } from "./_help.ts";
+import { helpText } from "./arguments/_help.ts";
 
 // Node 20 has no import.meta.main, and there this file is only ever run as the package's bin.
 if (import.meta.main ?? true) {

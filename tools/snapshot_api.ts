@@ -2,8 +2,8 @@
 // What is in that file has been released, so a change to it may only add.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { COMMANDS } from "../cli/_commands.ts";
-import { type Flag, FLAGS, spelling } from "../cli/_flags.ts";
+import { COMMANDS } from "../cli/arguments/_commands.ts";
+import { type Flag, FLAGS, spelling } from "../cli/arguments/_flags.ts";
 import { pack } from "./_pack.ts";
 
 const SNAPSHOT = "api.txt";

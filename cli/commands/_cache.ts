@@ -1,11 +1,11 @@
 import process from "node:process";
 import { maskPasswords, smartFetch } from "../../mod.ts";
-import type { Flags } from "../_flags.ts";
-import { withPoller } from "../_with_poller.ts";
-import { DAY } from "../_values.ts";
+import type { Flags } from "../arguments/_flags.ts";
+import { DAY } from "../arguments/_values.ts";
+import { withPoller } from "../feeds/_with_poller.ts";
+import { counted, showDuration } from "../terminal/_format.ts";
 import { write } from "../terminal/_streams.ts";
 import { note, plainLines, printJson } from "../terminal/_text.ts";
-import { counted, showDuration } from "../terminal/_show.ts";
 
 export async function fetchUrl([url]: string[], flags: Flags): Promise<number> {
   const noNetwork = flags.noNetwork ?? flags.freshFor;

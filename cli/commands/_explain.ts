@@ -10,13 +10,13 @@ import {
   type PollEvent,
   readFeed,
 } from "../../mod.ts";
-import { drawExplanation, type Explanation } from "../_draw_explanation.ts";
-import type { Flags } from "../_flags.ts";
-import { inFlags } from "../_messages.ts";
-import { withPoller } from "../_with_poller.ts";
-import { isUrl, readSource } from "../_sources.ts";
-import { unmasked } from "../_subscriptions.ts";
-import { DAY, HOUR } from "../_values.ts";
+import type { Flags } from "../arguments/_flags.ts";
+import { DAY, HOUR } from "../arguments/_values.ts";
+import { drawExplanation, type Explanation } from "../explain/_draw_explanation.ts";
+import { isUrl, readSource } from "../feeds/_sources.ts";
+import { unmasked } from "../feeds/_subscriptions.ts";
+import { withPoller } from "../feeds/_with_poller.ts";
+import { inFlags } from "../terminal/_messages.ts";
 import { write } from "../terminal/_streams.ts";
 import { note, printJson } from "../terminal/_text.ts";
 

@@ -1,13 +1,13 @@
 import process from "node:process";
-import type { Flags } from "../_flags.ts";
-import { withPoller } from "../_with_poller.ts";
-import { UsageError } from "../_usage_error.ts";
-import { HOUR } from "../_values.ts";
+import type { Flags } from "../arguments/_flags.ts";
+import { UsageError } from "../arguments/_usage_error.ts";
+import { HOUR } from "../arguments/_values.ts";
+import { withPoller } from "../feeds/_with_poller.ts";
+import { counted, showCount } from "../terminal/_format.ts";
+import { paint } from "../terminal/_paint.ts";
 import { withProgress } from "../terminal/_progress.ts";
 import { write } from "../terminal/_streams.ts";
 import { note, printJson } from "../terminal/_text.ts";
-import { paint } from "../terminal/_paint.ts";
-import { counted, showCount } from "../terminal/_show.ts";
 
 const LEVELS = " ▁▂▃▄▅▆▇█";
 

@@ -1,13 +1,12 @@
 import process from "node:process";
 import { type FeedInfo, maskPasswords, type Subscription, writeOpml } from "../../mod.ts";
-import type { Flags } from "../_flags.ts";
-import { REASONS } from "../_reasons.ts";
-import { besideUrl, noFeeds } from "../_messages.ts";
-import { withPoller } from "../_with_poller.ts";
+import type { Flags } from "../arguments/_flags.ts";
+import { withPoller } from "../feeds/_with_poller.ts";
+import { counted, showWait } from "../terminal/_format.ts";
+import { besideUrl, noFeeds, REASONS } from "../terminal/_messages.ts";
+import { isTerminal, paint } from "../terminal/_paint.ts";
 import { write } from "../terminal/_streams.ts";
 import { jsonLine, note, plain, plainLines } from "../terminal/_text.ts";
-import { isTerminal, paint } from "../terminal/_paint.ts";
-import { counted, showWait } from "../terminal/_show.ts";
 
 const STATE_STYLES = { active: "green", failing: "red", gone: "yellow" } as const;
 const WRITTEN_AT_ONCE = 65_536;

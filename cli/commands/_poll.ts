@@ -1,20 +1,20 @@
 import type { Poller, PollSummary } from "../../mod.ts";
-import type { Flags } from "../_flags.ts";
-import { addFeeds } from "../_subscriptions.ts";
-import { INTERRUPTED, untilStopped } from "../_until_stopped.ts";
-import { noFeeds } from "../_messages.ts";
-import { withPoller } from "../_with_poller.ts";
-import { readSources } from "../_sources.ts";
-import { MINUTE } from "../_values.ts";
+import type { Flags } from "../arguments/_flags.ts";
+import { MINUTE } from "../arguments/_values.ts";
+import { readSources } from "../feeds/_sources.ts";
+import { addFeeds } from "../feeds/_subscriptions.ts";
+import { withPoller } from "../feeds/_with_poller.ts";
+import { INTERRUPTED, untilStopped } from "../polling/_until_stopped.ts";
+import { counted, showCount, showDuration } from "../terminal/_format.ts";
+import { noFeeds } from "../terminal/_messages.ts";
 import { withProgress } from "../terminal/_progress.ts";
 import { note } from "../terminal/_text.ts";
-import { counted, showCount, showDuration } from "../terminal/_show.ts";
 
 const DEFAULT_MIN_AGE = 15 * MINUTE;
 
 export async function poll(sources: string[], flags: Flags): Promise<number> {
   const { feeds, badLines } = await readSources(sources);
-  // Never the whole of a wait, or a second run would poll everything again at once.
+  // The tolerance must be less than the shortest wait, or a second run would poll everything again.
   const shortest = flags.minAge ?? Math.min(DEFAULT_MIN_AGE, flags.maxAge ?? Infinity);
   const tolerance = flags.tolerance ?? Math.min(5 * MINUTE, Math.floor(shortest / 3));
   return await withPoller(flags, async (poller) => {

@@ -1,12 +1,12 @@
 import type { Poller } from "../../mod.ts";
-import type { Flags } from "../_flags.ts";
-import { withPoller } from "../_with_poller.ts";
-import { readSources } from "../_sources.ts";
-import { addFeeds, unmasked } from "../_subscriptions.ts";
-import { UsageError } from "../_usage_error.ts";
+import type { Flags } from "../arguments/_flags.ts";
+import { UsageError } from "../arguments/_usage_error.ts";
+import { readSources } from "../feeds/_sources.ts";
+import { addFeeds, unmasked } from "../feeds/_subscriptions.ts";
+import { withPoller } from "../feeds/_with_poller.ts";
+import { counted, showCount } from "../terminal/_format.ts";
 import { withProgress } from "../terminal/_progress.ts";
 import { note, printJson } from "../terminal/_text.ts";
-import { counted, showCount } from "../terminal/_show.ts";
 
 export async function add(sources: string[], flags: Flags): Promise<number> {
   const { feeds, badLines } = await readSources(sources);

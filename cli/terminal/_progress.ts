@@ -1,7 +1,7 @@
 import process from "node:process";
-import { showStatus } from "./_streams.ts";
+import { showCount } from "./_format.ts";
 import { isTerminal } from "./_paint.ts";
-import { showCount } from "./_show.ts";
+import { showStatus } from "./_streams.ts";
 
 const REDRAW_EVERY = 100;
 const WIDEST_BAR = 40;
@@ -23,7 +23,7 @@ export async function withProgress<T>(
   try {
     return await work((steps = 1) => {
       done += steps;
-      // Work that never waits gives the timer no turn.
+      // The timer cannot fire while the work keeps the event loop busy.
       if (Date.now() - drawnAt >= REDRAW_EVERY) draw();
     });
   } finally {

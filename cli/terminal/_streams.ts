@@ -12,7 +12,7 @@ export class OutputError extends Error {
   }
 }
 
-// Each write hears of its own failure. Unheard, the event would end the process with a stack trace.
+// Each write's callback gets its error. Without a listener, the event would also crash the process.
 process.stdout.on("error", () => {});
 process.stderr.on("error", () => {});
 

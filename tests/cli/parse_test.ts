@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
-import { COMMANDS } from "../../cli/_commands.ts";
-import { helpText } from "../../cli/_help.ts";
-import { parseCommandLine } from "../../cli/_parse.ts";
-import { duration, size } from "../../cli/_values.ts";
+import { COMMANDS } from "../../cli/arguments/_commands.ts";
+import { helpText } from "../../cli/arguments/_help.ts";
+import { parseCommandLine } from "../../cli/arguments/_parse.ts";
+import { duration, size } from "../../cli/arguments/_values.ts";
+import { showDuration } from "../../cli/terminal/_format.ts";
 import { VERSION } from "../../mod.ts";
 import { DAY, HOUR, MINUTE, outputOf, spawnDeno } from "../_helpers.ts";
-import { showDuration } from "../../cli/terminal/_show.ts";
 
 Deno.test("durations and sizes are read as people type them", () => {
   const times = {

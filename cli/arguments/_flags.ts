@@ -24,7 +24,7 @@ const TIME = { name: "TIME", allowed: "a duration such as 30s, 15m, 2h or 7d", r
 const COUNT = { name: "N", allowed: "a whole number, 1 or more", read: count };
 const STATES = ["active", "failing", "gone"];
 
-/** By the name of the library's option, where there is one. */
+/** Every flag. A flag that sets a library option has that option's name as its key. */
 export const FLAGS = {
   store: {
     group: "General",
@@ -93,7 +93,7 @@ export type Flags =
   }
   & { headers?: [string, string][] };
 
-/** `minAge` as `min-age`. */
+/** Turns `minAge` into `min-age`. */
 export function spelling(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }

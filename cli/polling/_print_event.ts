@@ -1,10 +1,10 @@
 import process from "node:process";
-import { type Entry, maskPasswords, type PollEvent, type UpdatedEvent } from "../mod.ts";
-import { besideUrl } from "./_messages.ts";
-import { write } from "./terminal/_streams.ts";
-import { jsonLine, note, plain } from "./terminal/_text.ts";
-import { isTerminal, paint } from "./terminal/_paint.ts";
-import { showTime } from "./terminal/_show.ts";
+import { type Entry, maskPasswords, type PollEvent, type UpdatedEvent } from "../../mod.ts";
+import { showTime } from "../terminal/_format.ts";
+import { besideUrl } from "../terminal/_messages.ts";
+import { isTerminal, paint } from "../terminal/_paint.ts";
+import { write } from "../terminal/_streams.ts";
+import { jsonLine, note, plain } from "../terminal/_text.ts";
 
 /** Entries go to standard output, and other news to standard error. */
 export async function printEvent(event: PollEvent, json: boolean = false): Promise<void> {

@@ -8,8 +8,9 @@ interface Command {
   operands: string;
   summary: string;
   details?: string;
+  /** Flags that other commands refuse. */
   own?: FlagName[];
-  /** The shared flags that matter to it. It accepts the others, so that one alias serves all. */
+  /** The shared flags that it uses. It accepts the others too, so one shell alias fits all commands. */
   groups?: Flag["group"][];
   examples: string[];
   load(): Promise<Action>;
@@ -27,7 +28,7 @@ export const COMMANDS: Record<string, Command> = {
     own: ["tolerance"],
     groups: ["Timing", "Dispatch", "Requests"],
     examples: ["poll https://example.com/feed.xml", "poll --json >> entries.jsonl"],
-    load: async () => (await import("./commands/_poll.ts")).poll,
+    load: async () => (await import("../commands/_poll.ts")).poll,
   },
   watch: {
     operands: "[SOURCE...]",
@@ -35,21 +36,21 @@ export const COMMANDS: Record<string, Command> = {
     details: SOURCES,
     groups: ["Timing", "Dispatch", "Requests"],
     examples: ["watch subscriptions.opml --eagerness 2"],
-    load: async () => (await import("./commands/_poll.ts")).watch,
+    load: async () => (await import("../commands/_poll.ts")).watch,
   },
   add: {
     operands: "SOURCE...",
     summary: "subscribe, without sending any request",
     details: SOURCES,
     examples: ["add https://example.com/ subscriptions.opml"],
-    load: async () => (await import("./commands/_subscribe.ts")).add,
+    load: async () => (await import("../commands/_subscribe.ts")).add,
   },
   remove: {
     operands: "SOURCE...",
     summary: "unsubscribe",
     details: SOURCES,
     examples: ["remove https://example.com/feed.xml"],
-    load: async () => (await import("./commands/_subscribe.ts")).remove,
+    load: async () => (await import("../commands/_subscribe.ts")).remove,
   },
   revive: {
     operands: "[SOURCE...]",
@@ -57,21 +58,21 @@ export const COMMANDS: Record<string, Command> = {
     details: SOURCES,
     own: ["all"],
     examples: ["revive https://example.com/feed.xml", "revive --all"],
-    load: async () => (await import("./commands/_subscribe.ts")).revive,
+    load: async () => (await import("../commands/_subscribe.ts")).revive,
   },
   list: {
     operands: "",
     summary: "show each feed's state, its next poll and why",
     own: ["state"],
     examples: ["list --state failing"],
-    load: async () => (await import("./commands/_list.ts")).list,
+    load: async () => (await import("../commands/_list.ts")).list,
   },
   export: {
     operands: "",
     summary: "write the subscriptions as OPML",
     own: ["withPasswords"],
     examples: ["export > subscriptions.opml"],
-    load: async () => (await import("./commands/_list.ts")).exportFeeds,
+    load: async () => (await import("../commands/_list.ts")).exportFeeds,
   },
   explain: {
     operands: "URL|FILE",
@@ -79,14 +80,14 @@ export const COMMANDS: Record<string, Command> = {
     details: "It subscribes to nothing, and changes no subscription.",
     groups: ["Timing", "Requests"],
     examples: ["explain https://example.com/feed.xml", "explain public/atom.xml"],
-    load: async () => (await import("./commands/_explain.ts")).explain,
+    load: async () => (await import("../commands/_explain.ts")).explain,
   },
   forecast: {
     operands: "[day|week]",
     summary: "draw the requests to expect in each hour",
     groups: ["Timing"],
     examples: ["forecast week --eagerness 0.5"],
-    load: async () => (await import("./commands/_forecast.ts")).forecast,
+    load: async () => (await import("../commands/_forecast.ts")).forecast,
   },
   fetch: {
     operands: "URL",
@@ -94,13 +95,13 @@ export const COMMANDS: Record<string, Command> = {
     own: ["noNetwork", "freshFor"],
     groups: ["Requests"],
     examples: ["fetch https://example.com/page.html --fresh-for 1h"],
-    load: async () => (await import("./commands/_cache.ts")).fetchUrl,
+    load: async () => (await import("../commands/_cache.ts")).fetchUrl,
   },
   prune: {
     operands: "",
     summary: "delete old copies from the cache of fetch",
     own: ["olderThan"],
     examples: ["prune --older-than 7d"],
-    load: async () => (await import("./commands/_cache.ts")).prune,
+    load: async () => (await import("../commands/_cache.ts")).prune,
   },
 };

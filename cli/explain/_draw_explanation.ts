@@ -1,9 +1,9 @@
-import type { Complaint, Feed, FeedForecast, FeedInfo } from "../mod.ts";
-import { REASONS } from "./_reasons.ts";
-import { MINUTE } from "./_values.ts";
-import { plain } from "./terminal/_text.ts";
-import { paint } from "./terminal/_paint.ts";
-import { counted, showDuration, showTime, showWait } from "./terminal/_show.ts";
+import type { Complaint, Feed, FeedForecast, FeedInfo } from "../../mod.ts";
+import { MINUTE } from "../arguments/_values.ts";
+import { counted, showDuration, showTime, showWait } from "../terminal/_format.ts";
+import { REASONS } from "../terminal/_messages.ts";
+import { paint } from "../terminal/_paint.ts";
+import { plain } from "../terminal/_text.ts";
 
 const FORMATS = { rss: "RSS", rdf: "RDF", atom: "Atom", json: "JSON Feed" };
 const DAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
@@ -83,7 +83,7 @@ function learned({ published, week }: Explanation): string[] {
 
 function grid({ week, published }: Explanation): string[] {
   const rates = week.flat().map(({ expected }) => expected);
-  // Against three times the mean at least, so that an even week is not drawn as all peaks.
+  // The scale reaches at least three times the mean, so that an even week is not drawn as all peaks.
   const most = Math.max(...rates, 3 * rates.reduce((sum, rate) => sum + rate) / rates.length);
   const cell = ({ expected, skipped }: Explanation["week"][0][0]): string => {
     if (skipped) return paint("red", "x ");

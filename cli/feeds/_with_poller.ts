@@ -1,7 +1,7 @@
-import { openStore, Poller, type Store } from "../mod.ts";
-import type { Flags } from "./_flags.ts";
-import { UsageError } from "./_usage_error.ts";
-import { showDuration } from "./terminal/_show.ts";
+import { openStore, Poller, type Store } from "../../mod.ts";
+import type { Flags } from "../arguments/_flags.ts";
+import { UsageError } from "../arguments/_usage_error.ts";
+import { showDuration } from "../terminal/_format.ts";
 
 /** Runs `work` with the store that the flags name, and a poller on it. */
 export async function withPoller<T>(

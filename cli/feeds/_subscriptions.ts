@@ -1,7 +1,7 @@
-import { maskPasswords, type Poller, type Subscription } from "../mod.ts";
-import { UsageError } from "./_usage_error.ts";
-import { withProgress } from "./terminal/_progress.ts";
-import { note } from "./terminal/_text.ts";
+import { maskPasswords, type Poller, type Subscription } from "../../mod.ts";
+import { UsageError } from "../arguments/_usage_error.ts";
+import { withProgress } from "../terminal/_progress.ts";
+import { note } from "../terminal/_text.ts";
 
 const ADDED_AT_ONCE = 100_000;
 
@@ -9,7 +9,7 @@ function isMasked(url: string): boolean {
   return url.includes("***@");
 }
 
-/** Subscribes to all but the URLs that have stars for a password and stand for no feed of ours. */
+/** Subscribes to feeds. A URL with `***` for its password is refused, unless it matches a feed. */
 export async function addFeeds(
   poller: Poller,
   given: Subscription[],

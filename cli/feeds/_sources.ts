@@ -2,9 +2,9 @@ import { readFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import process from "node:process";
 import { buffer } from "node:stream/consumers";
-import { FeedError, readSubscriptions, type Subscription } from "../mod.ts";
-import { UsageError } from "./_usage_error.ts";
-import { note } from "./terminal/_text.ts";
+import { FeedError, readSubscriptions, type Subscription } from "../../mod.ts";
+import { UsageError } from "../arguments/_usage_error.ts";
+import { note } from "../terminal/_text.ts";
 
 export function isUrl(source: string): boolean {
   return /^\s*([a-z][a-z\d+.-]+:\/\/|feed:http)/i.test(source);

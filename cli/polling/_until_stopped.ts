@@ -1,8 +1,8 @@
 import process from "node:process";
-import type { PollEvent } from "../mod.ts";
-import type { Flags } from "./_flags.ts";
+import type { PollEvent } from "../../mod.ts";
+import type { Flags } from "../arguments/_flags.ts";
+import { isTerminal } from "../terminal/_paint.ts";
 import { printEvent } from "./_print_event.ts";
-import { isTerminal } from "./terminal/_paint.ts";
 
 export const INTERRUPTED = 130;
 
@@ -18,13 +18,13 @@ export async function untilStopped<T>(
   let fault: unknown;
   const interrupt = (): void => {
     if (stopper.signal.aborted) process.exit(INTERRUPTED);
-    // Over the ^C that the terminal has echoed.
+    // Erases the ^C that the terminal has echoed.
     if (isTerminal(process.stderr)) process.stderr.write("\r\x1b[K");
     stopper.abort();
   };
   const print = async (event: PollEvent): Promise<void> => {
     try {
-      if (isOurFault(event)) throw event.error;
+      if (lacksPermission(event)) throw event.error;
       await printEvent(event, flags.json);
     } catch (error) {
       fault ??= error;
@@ -45,8 +45,8 @@ export async function untilStopped<T>(
   }
 }
 
-/** Deno denies us a feed's own host. A redirect to a denied host is that feed's failure alone. */
-function isOurFault(event: PollEvent): event is PollEvent & { type: "failed" } {
+/** Whether Deno denied access to the feed's own host. A denied redirect fails only that feed. */
+function lacksPermission(event: PollEvent): event is PollEvent & { type: "failed" } {
   if (event.type !== "failed" || event.error.code !== "permission") return false;
   return new URL(event.error.url).host === new URL(event.url).host;
 }

@@ -1,5 +1,5 @@
 // Numbers and times as people read them.
-import { DAY, HOUR, MINUTE } from "../_values.ts";
+import { DAY, HOUR, MINUTE } from "../arguments/_values.ts";
 
 export function showCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
