@@ -1,0 +1,121 @@
+// When an entry with a new id is an old one, and when one with an old id is new. Missing an entry
+// is worse than repeating it. docs/entries.md states these rules for users.
+import type { Evidence } from "./_evidence.ts";
+
+/** What the rest of the document must show before a match counts. */
+export type Support =
+  | "none"
+  /** Many entries have a new id and other changes too, as when a site moves. */
+  | "many-moved"
+  /** Most entries have a new id and a new date, as when both are made up at every build. */
+  | "most-redated"
+  /** Most entries have a new id, and were recognised by the other rules. */
+  | "most-matched";
+
+export interface Rule {
+  needs: Support;
+  holds(pair: Evidence): boolean;
+}
+
+/** The strongest first. */
+export const RULES: Rule[] = [
+  // Only the id is new. With no date, the same words may have been posted again.
+  {
+    needs: "none",
+    holds: (pair) =>
+      pair.isIdentical &&
+      (pair.same("date") || (pair.hasJustLeft && (pair.allIdsAreNew || pair.sharesItsId))),
+  },
+  { needs: "none", holds: (pair) => keepsTitleAndDate(pair) },
+  { needs: "none", holds: (pair) => isRetitled(pair) },
+  // An episode was withdrawn and uploaded again.
+  {
+    needs: "none",
+    holds: (pair) =>
+      pair.same("title") && pair.same("date") && pair.unique("text") && pair.wasWithdrawn,
+  },
+  // From http to https, or a trailing slash.
+  {
+    needs: "none",
+    holds: (pair) => pair.isRespelled && !pair.otherEnclosure && !hasNewDateAndText(pair),
+  },
+  // The date is that of the build. A short text could as well have been posted again.
+  {
+    needs: "none",
+    holds: (pair) =>
+      pair.same("title") && pair.hasJustLeft && pair.sameLongText && !pair.otherEnclosure &&
+      (pair.same("link") || pair.unique("enclosure")),
+  },
+  { needs: "many-moved", holds: (pair) => pair.same("title") && pair.same("date") },
+  // The move changed the dates too, or there are none. Reports with fixed titles, such as the
+  // weather of several towns, come with a new text and a date that may lag.
+  {
+    needs: "many-moved",
+    holds: (pair) =>
+      pair.unique("title") &&
+      (pair.same("text")
+        ? !pair.hasNewDate()
+        : pair.isUndated
+        ? pair.similarAddress && !pair.differs("text")
+        : !pair.hasNewDate(1)),
+  },
+  {
+    needs: "most-redated",
+    holds: (pair) =>
+      pair.same("title") && pair.hasJustLeft && !pair.differs("text") && !pair.otherEnclosure &&
+      (pair.sameAddress || (pair.same("text") && pair.similarAddress) ||
+        (pair.allIdsAreNew && pair.sameLongText) ||
+        (pair.allIdsAreNew && pair.unique("text") && !pair.differs("link") && pair.entryCount > 2)),
+  },
+  // An edit, in a feed with no dates and no lasting guids.
+  {
+    needs: "most-matched",
+    holds: (pair) => pair.isUndated && pair.same("title") && pair.unique("link"),
+  },
+];
+
+function keepsTitleAndDate(pair: Evidence): boolean {
+  if (!pair.same("title") || pair.differs("date") || pair.otherEnclosure) return false;
+  if (pair.differs("text")) return pair.same("date") && pair.sameAddress && pair.isCorroborated;
+  if (pair.sameAddress || pair.sameLongText) return true;
+  if (pair.isUndated) return pair.same("text") && pair.similarAddress;
+  return pair.similarAddress || (pair.unique("text") && pair.allIdsAreNew);
+}
+
+function isRetitled(pair: Evidence): boolean {
+  if (pair.same("title") || pair.differs("date") || pair.otherEnclosure) return false;
+  if (pair.sameAddress && pair.same("text") && (pair.isCorroborated || pair.sameLongText)) {
+    return true;
+  }
+  if (pair.same("date") && pair.unique("enclosure") && pair.isCorroborated) return true;
+  if (!pair.hasJustLeft) return false;
+  if (pair.same("date") && pair.sameLongText && pair.isCorroborated) return true;
+  // With no guid, a new title alone makes a new id.
+  const isAlike = pair.unique("link")
+    ? pair.same("date") || !pair.differs("text")
+    : pair.unique("text") && !pair.differs("link");
+  return isAlike && (pair.isCorroborated || (pair.same("date") && pair.same("text"))) &&
+    pair.hasNoGuid;
+}
+
+function hasNewDateAndText(pair: Evidence): boolean {
+  return pair.differs("date") && pair.differs("text");
+}
+
+/** Whether an item is another entry than the remembered one whose id it has. */
+export function isAnotherEntry(pair: Evidence): boolean {
+  // A notice with a fixed title and link.
+  if (!pair.differs("title")) return hasNewDateAndText(pair) && pair.hasNoGuid;
+  // A guid that is used again.
+  const changes = (["link", "enclosure", "date", "text"] as const).filter((trait) =>
+    pair.differs(trait)
+  );
+  return changes.length >= 2 && !pair.same("date") && !pair.unique("link") &&
+    !pair.unique("text") && !(pair.unique("enclosure") && pair.isCorroborated);
+}
+
+/** Whether two identical items of one document are one entry, though their guids differ. */
+export function isListedTwice(pair: Evidence): boolean {
+  return pair.same("title") && pair.sameAddress &&
+    (pair.unique("enclosure") || pair.same("date") || pair.same("text"));
+}

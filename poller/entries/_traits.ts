@@ -1,0 +1,113 @@
+// What is remembered of one entry. The hashes are stored, so changing how one is made would make
+// every remembered entry look changed.
+import type { Entry } from "../../feed/types.ts";
+import { hash48 } from "../../internal/hash.ts";
+import { SECOND } from "../../internal/units.ts";
+
+/** What an entry is recognised by: 24-bit hashes and a date. One that it lacks is undefined. */
+export interface Traits {
+  title: number | undefined;
+  /** The link without its scheme, "www.", trailing slash and tracking parameters. */
+  link: number | undefined;
+  /** The link's path and fragment, which outlast a change of domain and any token in the query. */
+  path: number | undefined;
+  /** The first enclosure's URL, shortened as the link is. */
+  enclosure: number | undefined;
+  /** The name of the first enclosure's file. */
+  file: number | undefined;
+  text: number | undefined;
+  /** `published`, or else `updated`, in seconds. */
+  date: number | undefined;
+}
+
+export type Trait = keyof Traits;
+
+export interface EntryRecord extends Traits {
+  /** The `hash48` of the entry's id. */
+  id: number;
+  /** The hash of the item's bytes, if the item need not be read again while they stay the same. */
+  source: number | undefined;
+  flags: number;
+}
+
+/** The entry is in the feed's current document. */
+export const CURRENT = 1;
+/** Its text is too long to be written twice by chance. */
+export const LONG_TEXT = 2;
+export const ID_IS_LINK = 4;
+/** It shares its guid, or its link and title, with another entry, so its id has a suffix. */
+export const SHARED_ID = 8;
+/** It has had another id before. */
+export const REIDENTIFIED = 16;
+/** The flags from this bit up say how the entry has been changing. */
+export const FIRST_EDIT_BIT = 5;
+
+export const TRAITS: Trait[] = ["title", "link", "path", "enclosure", "file", "text", "date"];
+
+const LONG_TEXT_LENGTH = 300;
+const SHARED_ID_SUFFIX = /#[\da-f]{16}(?:#\d+)?$/;
+const URL_PARTS = /^(?:(?:[a-z][\w+.-]*:)?\/\/(?:www\.)?([^/?#]*))?([^?#]*)(?:\?([^#]*))?(#.+)?/is;
+const TRACKING = /^(?:utm_\w+|[fg]b?clid|mc_[ce]id|phpsessid|j?sessionid)=/i;
+
+export function recordOf(entry: Entry, source: number | undefined): EntryRecord {
+  const [link, path] = shorten(entry.url);
+  const [enclosure, enclosurePath] = shorten(entry.enclosures[0]?.url);
+  return {
+    id: hash48(entry.id),
+    source,
+    flags: ((entry.content?.length ?? 0) >= LONG_TEXT_LENGTH ? LONG_TEXT : 0) |
+      (entry.id === entry.url ? ID_IS_LINK : 0) |
+      (SHARED_ID_SUFFIX.test(entry.id) ? SHARED_ID : 0),
+    title: hashText(entry.title),
+    link: hashText(link),
+    path: hashText(path),
+    enclosure: hashText(enclosure),
+    file: hashText(enclosurePath?.slice(enclosurePath.lastIndexOf("/") + 1)),
+    text: hashText(entry.content),
+    date: dateOf(entry),
+  };
+}
+
+export function dateOf({ published, updated }: Entry): number | undefined {
+  const date = published ?? updated;
+  return date && Math.floor(date.getTime() / SECOND);
+}
+
+export function areIdentical(a: Traits, b: Traits): boolean {
+  return a.title === b.title && a.link === b.link && a.enclosure === b.enclosure &&
+    a.text === b.text && a.date === b.date;
+}
+
+/** A small integer that identical entries share, and few others. */
+export function signature(
+  { title = 0, link = 0, enclosure = 0, text = 0, date = 0 }: Traits,
+): number {
+  return (title + 3 * link + 5 * enclosure + 7 * text + date) & 0x3fffffff;
+}
+
+/** The ids that `id` may have been made from, if the reader had to tell two entries apart. */
+export function idStems(id: string): string[] {
+  if (!id.includes("#")) return [];
+  return [id.replace(/#\d+$/, ""), id.replace(SHARED_ID_SUFFIX, "")].filter((stem) => stem !== id);
+}
+
+function shorten(url: string | undefined): [whole?: string, path?: string] {
+  if (url === undefined) return [];
+  const [, host = "", fullPath, query, fragment = ""] = URL_PARTS.exec(url)!;
+  const path = fullPath.replace(/;jsessionid=.*|\/$/is, "");
+  const parameters = query?.split("&").filter((parameter) => !TRACKING.test(parameter)) ?? [];
+  return [`${host.toLowerCase()}${path}?${parameters.join("&")}${fragment}`, path + fragment];
+}
+
+/** White space is passed over, so that reformatting changes nothing. The hash is never 0. */
+function hashText(text: string | undefined): number | undefined {
+  if (!text) return undefined;
+  let hash = 0x811c9dc5 | 0;
+  for (let at = 0; at < text.length; at++) {
+    const unit = text.charCodeAt(at);
+    if (unit <= 0x20 || unit === 0xa0) continue;
+    hash = Math.imul(hash ^ unit, 0xcc9e2d51);
+    hash ^= hash >>> 15;
+  }
+  return Math.imul(hash, 0x85ebca6b) >>> 8 || 1;
+}

@@ -1,0 +1,95 @@
+import assert from "node:assert/strict";
+import { EntryMemory } from "../../poller/entries/_memory.ts";
+import { decodeSeen, encodeSeen } from "../../poller/entries/_layout.ts";
+import { documentOf, posts, START, Subscriber, titles } from "./_set_up.ts";
+
+const changing = (size, numbers, change) => posts(1, size, (n) => numbers.includes(n) && change);
+
+Deno.test("a change that a reader would see is reported once", () => {
+  for (
+    const [change, isEdit] of [
+      [{ title: "Corrected" }, true],
+      [{ text: "Corrected" }, true],
+      [{ link: "https://example.com/corrected" }, true],
+      [{ enclosure: "https://example.com/corrected.mp3" }, true],
+      [{ guid: "made-up", text: "Corrected" }, true],
+      [{ published: START }, false],
+      [{ text: "Text\n  2" }, false],
+      [{ link: "http://other.example/posts/2/?key=1" }, false],
+    ]
+  ) {
+    const subscriber = new Subscriber();
+    const results = [posts(1, 4), changing(4, [2], change), changing(5, [2], change)]
+      .map((document) => subscriber.poll(document))
+      .map(({ fresh, edited }) => [fresh.length, edited.length]);
+    assert.deepEqual(results, [[4, 0], [0, Number(isEdit)], [1, 0]], JSON.stringify(change));
+  }
+});
+
+Deno.test("a mass change is not reported", () => {
+  for (
+    const [size, changed, reported] of [
+      [100, 20, 0],
+      [100, 19, 19],
+      [10, 6, 0],
+      [10, 5, 5],
+      [3, 3, 0],
+      [3, 2, 2],
+      [1, 1, 1],
+    ]
+  ) {
+    const subscriber = new Subscriber();
+    subscriber.poll(posts(1, size));
+    const document = posts(1, size, (n) => n <= changed && { text: `Text ${n} and a footer` });
+    assert.equal(subscriber.poll(document).edited.length, reported, `${changed} of ${size}`);
+    assert.deepEqual(subscriber.poll(document).edited, []);
+  }
+});
+
+Deno.test("a corrected title is reported though every footer changes with it", () => {
+  const subscriber = new Subscriber();
+  subscriber.poll(posts(1, 30));
+  const document = posts(
+    1,
+    30,
+    (n) => ({ text: `${n} and a footer`, ...n === 7 && { title: "New" } }),
+  );
+  assert.deepEqual(titles(subscriber.poll(document).edited), ["New"]);
+});
+
+Deno.test("an entry that changes at every poll is reported twice, and again once it has rested", () => {
+  const subscriber = new Subscriber();
+  const counts = [0, 1, 2, 3, 4, 5, 5, 6].map((views) =>
+    subscriber.poll(changing(6, [3], { text: `${views} views` })).edited.length
+  );
+  assert.deepEqual(counts, [0, 1, 1, 0, 0, 0, 0, 1]);
+});
+
+Deno.test("changes with a 304 between them are each reported", () => {
+  const subscriber = new Subscriber();
+  const counts = [0, 1, 2, 3, 4].map((draft) => {
+    const lastPolled = subscriber.now += 1000;
+    return subscriber.poll(changing(6, [3], { text: `Draft ${draft}` }), { lastPolled }).edited
+      .length;
+  });
+  assert.deepEqual(counts, [0, 1, 1, 1, 1]);
+});
+
+Deno.test("an edit of an entry that is listed twice is reported once", () => {
+  const subscriber = new Subscriber();
+  const poll = (text) =>
+    subscriber.poll([...changing(3, [1], { text }), ...changing(1, [1], { text })]);
+  poll("Before");
+  assert.deepEqual(titles(poll("After").edited), ["Post 1"]);
+});
+
+Deno.test("the same bytes are no edit to a reader that gets other values from them", () => {
+  const subscriber = new Subscriber();
+  subscriber.poll(posts(1, 9));
+  const [remembered, backlog] = decodeSeen(subscriber.seen);
+  remembered.records[4].title++;
+  const memory = new EntryMemory(encodeSeen(remembered, backlog));
+  const whole = documentOf(posts(1, 9), { isKnown: false });
+  const { fresh, edited } = memory.sift(whole, { now: 0, matchEntries: true });
+  assert.deepEqual([fresh, edited], [[], []]);
+});
