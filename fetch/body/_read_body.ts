@@ -1,5 +1,4 @@
 import { concat } from "../../internal/bytes.ts";
-import { rootMessage } from "../../internal/root_message.ts";
 import { FetchError } from "../fetch_error.ts";
 import { contentCodings } from "../http/_headers.ts";
 import { IS_DENO } from "../transport/_runtime.ts";
@@ -73,9 +72,10 @@ async function readChunks(
       if (waiting) await waiting;
     }
   } catch (error) {
-    // Many servers close TLS without a close_notify. Deno calls that an error, and Node does not.
-    const isAbruptClose = isUnframed(incoming.headers) && /close_notify/.test(rootMessage(error));
-    if (!isAbruptClose || documentEnd(body.bytes()) === "cut") throw error;
+    // Many servers close TLS without a close_notify. Deno reports that just as it reports a reset,
+    // so only the document can show that nothing is missing.
+    const mayHaveEnded = isUnframed(incoming.headers) && !(error instanceof FetchError);
+    if (!mayHaveEnded || documentEnd(body.bytes()) !== "whole") throw error;
   }
   return body.bytes();
 }

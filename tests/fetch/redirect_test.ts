@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
-import { smartFetch } from "../../mod.ts";
-import { redirect, reply, serve } from "../_server.ts";
+import { createClient, request } from "../../fetch/request_path.ts";
+import { smartFetch, TimingBot } from "../../mod.ts";
+import { clockAt, HOUR } from "../_helpers.ts";
+import { redirect, reply, rss, serve } from "../_server.ts";
 
 /** `/0` redirects with the first status to `/1`, and so on. */
 const chain = (statuses, end = 200) => ({ path }) => {
@@ -95,4 +97,97 @@ Deno.test("a token in place of the user shows in no error", async () => {
     error
   );
   assert.deepEqual([url, message.includes("s3cret")], [`http://***@${server.host}/`, false]);
+});
+
+/** Follows one redirect between made-up hosts, and gives the headers of the second request. */
+async function headersAfter(from, to, setCookie, headers) {
+  const sent = [];
+  const fetch = (_, init) =>
+    sent.push(init.headers) === 1
+      ? reply(302, { location: to, ...setCookie && { "set-cookie": setCookie } })
+      : reply(200);
+  await smartFetch(from, { fetch, headers });
+  return sent[1];
+}
+
+for (
+  const [from, to, follow] of [
+    ["http://u:p@a.invalid/", "https://a.invalid/", true],
+    ["https://u:p@a.invalid/", "http://a.invalid/", false],
+    ["http://u:p@a.invalid/", "https://a.invalid:8443/", false],
+    ["http://u:p@a.invalid:8080/", "https://a.invalid:8080/", false],
+    ["http://u:p@a.invalid/", "https://www.a.invalid/", false],
+  ]
+) {
+  Deno.test(`credentials ${follow ? "follow" : "stay behind"} from ${from} to ${to}`, async () => {
+    const headers = await headersAfter(from, to, undefined, { "x-key": "k" });
+    assert.deepEqual(["authorization" in headers, "x-key" in headers], [follow, follow]);
+  });
+}
+
+for (
+  const [setCookie, to, cookie] of [
+    ["a=b=c; HttpOnly", "/dir/next", "own=1; a=b=c"],
+    ["own=2", "/dir/next", "own=2"],
+    ["a=b", "/directory", "own=1"],
+    ["a=b; Path=/", "/directory", "own=1; a=b"],
+    ["a=b; Max-Age=0", "/dir/next", "own=1"],
+    ["a=b; Expires=Thu, 01 Jan 1998 00:00:00 GMT", "/dir/next", "own=1"],
+    ["a=b; Secure", "http://www.a.invalid/dir/", undefined],
+    ["a=b", "https://sub.www.a.invalid/dir/", undefined],
+    ["a=b; Domain=.A.invalid", "https://feeds.a.invalid/dir/", "a=b"],
+    ["a=b; Domain=b.invalid", "https://b.invalid/dir/", undefined],
+    ["a=b; Domain=invalid", "https://b.invalid/dir/", undefined],
+  ]
+) {
+  Deno.test(`after Set-Cookie: ${setCookie}, ${to} is sent ${cookie ?? "no cookie"}`, async () => {
+    const from = "https://www.a.invalid/dir/feed";
+    assert.equal((await headersAfter(from, to, setCookie, { cookie: "own=1" })).cookie, cookie);
+  });
+}
+
+Deno.test("a detour for a cookie is no loop and no move, and the cookie is then forgotten", async () => {
+  await using server = serve(({ path, headers }) => {
+    if (path === "/gate") return reply(301, { location: "/", "set-cookie": "pass=1" });
+    return headers.cookie ? reply(200) : redirect(301, "/gate");
+  });
+  for (const _ of [1, 2]) assert.equal((await smartFetch(server.url())).status, "ok");
+  assert.deepEqual(server.paths(), ["/", "/gate", "/", "/", "/gate", "/"]);
+});
+
+const redirectAfter = (seconds) => ({ path }) =>
+  path === "/" ? reply(302, { location: "/feed", "retry-after": seconds }) : reply(200, {}, rss());
+
+Deno.test("a redirect's short Retry-After is waited out, with the clock stopped", async () => {
+  const times = [];
+  const fetch = (url) => {
+    times.push(performance.now());
+    return redirectAfter("0.1")({ path: new URL(url).pathname });
+  };
+  await smartFetch("http://feed.invalid/", { fetch, timeout: 80 });
+  assert.ok(times[1] - times[0] > 90);
+});
+
+Deno.test("a redirect's long Retry-After is an error, until the caller has waited", async () => {
+  await using server = serve(redirectAfter("3600"));
+  const ask = { url: new URL(server.url()), headers: {} };
+  const { code, httpStatus, headers } = await request(createClient({}), ask).catch((error) =>
+    error
+  );
+  assert.deepEqual([code, httpStatus, headers.get("retry-after")], ["redirect", 302, "3600"]);
+  assert.equal((await request(createClient({}), { ...ask, waited: true })).status, 200);
+  assert.equal((await smartFetch(server.url())).httpStatus, 200);
+});
+
+Deno.test("TimingBot answers 304 during a redirect's long Retry-After, and then follows", async () => {
+  await using server = serve(redirectAfter("3600"));
+  const [clock, store] = [clockAt(), new Map()];
+  const statuses = [];
+  for (const step of [0, HOUR - 1, 1, HOUR]) {
+    clock.time += step;
+    const bot = new TimingBot({ store, now: clock.now });
+    statuses.push((await bot.fetch(server.url())).status);
+    await bot.commit();
+  }
+  assert.deepEqual([statuses, server.paths()], [[304, 304, 200, 304], ["/", "/", "/feed", "/"]]);
 });

@@ -1,0 +1,152 @@
+// processes_test.ts runs this file on Node too.
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import zlib from "node:zlib";
+import { SharedLink } from "../../fetch/body/_shared_link.ts";
+import { ByteBudget, createClient, request } from "../../fetch/request_path.ts";
+import { test, until } from "./_any_runtime.ts";
+
+const MB = 1_000_000;
+const BODY = Buffer.alloc(MB, "x");
+const ZIPPED = zlib.gzipSync(BODY);
+
+function publisher({ url }, response) {
+  if (url === "/small") response.end("small");
+  else if (url === "/moved") response.writeHead(302, { location: "/sized" }).end();
+  else if (url === "/gzip") response.setHeader("content-encoding", "gzip").end(ZIPPED);
+  else if (url === "/chunked") response.writeHead(200).end(BODY);
+  else response.end(BODY);
+}
+
+const get = (url, share, { timeout, ...ask } = {}) =>
+  request(createClient({ timeout }), { url: new URL(url), headers: {}, share, ...ask });
+
+/** A budget whose room is all taken by `holder`. */
+function fullBudget() {
+  const budget = new ByteBudget(MB);
+  const holder = budget.share();
+  budget.resize(holder, MB);
+  return { budget, holder };
+}
+
+const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+for (const path of ["sized", "chunked", "gzip"]) {
+  for (const [bytes, most] of [[2.6 * MB, 3], [0.3 * MB, 1]]) {
+    test(`a budget of ${bytes} lets at most ${most} ${path} bodies be held`, async (listen) => {
+      const { url } = await listen(publisher);
+      const budget = new ByteBudget(bytes);
+      let held = 0;
+      await Promise.all(Array.from({ length: 8 }, async () => {
+        const share = budget.share();
+        assert.ok(BODY.equals((await get(url + path, share)).bytes));
+        assert.ok(++held <= most);
+        await pause(5);
+        held--;
+        share.release();
+        share.release();
+      }));
+    });
+  }
+}
+
+test("a small body never waits, and an expected large one waits unsent", async (listen) => {
+  const server = await listen(publisher);
+  const { budget, holder } = fullBudget();
+  const large = get(`${server.url}sized`, budget.share(MB));
+  assert.equal((await get(`${server.url}small`, budget.share(5))).bytes.length, 5);
+  assert.equal(server.requests.length, 1);
+  holder.release();
+  assert.equal((await large).bytes.length, MB);
+});
+
+test("the wait for room is not timed", async () => {
+  const { budget, holder } = fullBudget();
+  const client = createClient({ timeout: 20, fetch: () => new Response(BODY) });
+  const asking = request(client, { url: new URL("http://feed.invalid"), share: budget.share() });
+  await pause(60);
+  holder.release();
+  assert.equal((await asking).bytes.length, MB);
+});
+
+test("room is given back by a small answer, a redirect's wait and an abort", async (listen) => {
+  const { url } = await listen(publisher);
+  const budget = new ByteBudget(MB);
+  const isFree = () => {
+    const probe = budget.share();
+    const waiting = budget.resize(probe, MB);
+    probe.release();
+    return !waiting;
+  };
+  await get(`${url}small`, budget.share(MB));
+  assert.ok(isFree());
+  const seen = [];
+  const pacer = { sending: () => seen.push(isFree()), waitAt: () => seen.push(isFree()) };
+  const share = budget.share(MB);
+  await get(`${url}moved`, share, { pacer });
+  assert.deepEqual([...seen, isFree()], [false, true, false, false]);
+  const stopper = new AbortController();
+  const waiting = get(url, budget.share(MB), { signal: stopper.signal });
+  stopper.abort();
+  await assert.rejects(waiting, { name: "AbortError" });
+  share.release();
+  assert.ok(isFree());
+});
+
+test("a server that drops us while we make it wait is asked again", async (listen) => {
+  const { budget, holder } = fullBudget();
+  const server = await listen((_, response) => {
+    if (server.requests.length > 1) return response.end(BODY);
+    response.writeHead(200, { "content-length": MB }).write("x", () => response.socket.end());
+  });
+  let isWaiting = false;
+  const resize = budget.resize.bind(budget);
+  budget.resize = (...args) => {
+    const waiting = resize(...args);
+    isWaiting ||= !!waiting;
+    return waiting;
+  };
+  const asking = get(server.url, budget.share());
+  await until(() => isWaiting);
+  holder.release();
+  assert.deepEqual([(await asking).bytes.length, server.requests.length], [MB, 2]);
+});
+
+test("a request is refunded the share of time that our other large bodies take", () => {
+  const link = new SharedLink();
+  const [small, ...large] = Array.from({ length: 4 }, () => ({
+    refund: 0,
+    extend(time) {
+      this.refund += time;
+    },
+  }));
+  link.received(0, 0);
+  link.set(small, false);
+  for (const deadline of large) link.set(deadline, true);
+  link.received(MB, 1200);
+  assert.deepEqual([small.refund, large[0].refund], [900, 800]);
+  // A trickle does not fill the link, and a body that is alone has only itself to blame.
+  link.delete(large[1]);
+  link.delete(large[2]);
+  link.received(64, 9000);
+  assert.deepEqual([small.refund, large[0].refund], [901, 800]);
+});
+
+test("bodies that together take longer than the timeout on one link all arrive", async (listen) => {
+  const responses = [];
+  const { url } = await listen((_, response) => {
+    response.writeHead(200, { "content-length": MB / 2 }).flushHeaders();
+    responses.push(response);
+  });
+  const budget = new ByteBudget();
+  // Alone, each would take 50 ms.
+  const asking = Array.from({ length: 24 }, () => get(url, budget.share(), { timeout: 1000 }));
+  await until(() => responses.length === 24);
+  for (let round = 0; round < 5; round++) {
+    for (const response of responses) {
+      response.write(BODY.subarray(0, MB / 10));
+      await pause(10);
+    }
+  }
+  for (const { bytes } of await Promise.all(asking)) assert.equal(bytes.length, MB / 2);
+});
