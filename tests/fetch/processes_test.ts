@@ -45,7 +45,6 @@ Deno.test({
   await run(Deno.execPath(), [
     "bundle",
     "--external=npm:@deno/kv*",
-    "--external=npm:pg*",
     "-o",
     bundle,
     entry,
