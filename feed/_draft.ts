@@ -7,33 +7,74 @@ export interface Link {
   base?: Base;
 }
 
+/** One `xml:base`, which may be relative to the next one out. */
 export interface Base {
   href: string;
   outer?: Base;
 }
 
+export interface FileLink extends Link {
+  type?: string;
+  length?: string;
+}
+
+/**
+ * The values that an entry's id is made from. Users store ids, so a reader must go on filling these
+ * in exactly the same way, even where it learns to read the entry's own fields better.
+ */
+export interface IdSource {
+  guid?: string;
+  link?: string;
+  title?: string;
+  published?: string;
+  updated?: string;
+  enclosure?: string;
+  content?: string;
+}
+
 /** An entry as its format states it, before ids, links and dates are worked out. */
 export interface EntryDraft {
-  guid?: string;
+  idSource: IdSource;
+  /** Whether the entry has only elements that never count towards the ids of other entries. */
+  idApart?: boolean;
   title?: string;
   link?: Link;
   author?: string;
   published?: string;
   updated?: string;
   content?: string;
-  enclosures: (Link & { type?: string; length?: string })[];
+  contentBase?: Base;
+  summary?: string;
+  categories?: string[];
+  image?: Link;
+  media?: FileLink[];
+  /** In seconds, or as hours, minutes and seconds. */
+  duration?: string;
+  enclosures: FileLink[];
 }
 
 /** A feed as its format states it. */
 export interface FeedDraft {
   format: Feed["format"];
   title?: string;
-  /** Where the feed says that it is, or else its site: the base of last resort. */
-  home?: string;
+  description?: string;
+  language?: string;
+  generator?: string;
+  /** Stands for the author of each entry that names none (RFC 4287, 4.2.1). */
+  author?: string;
+  site?: Link;
+  image?: Link;
+  self?: Link;
+  hubs: Link[];
+  next?: Link;
+  movedTo?: Link;
   hints: [field: keyof Hints, text: string][];
   entries: EntryDraft[];
   cutOff: boolean;
 }
+
+/** How many of a feed's hubs are kept. */
+export const MAX_HUBS = 10;
 
 export function cutOffComplaint(): Complaint {
   return {

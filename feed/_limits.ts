@@ -1,14 +1,62 @@
-import { FeedError } from "./feed_error.ts";
+import { FeedError, type FeedErrorCode } from "./feed_error.ts";
 
-const MAX_DEPTH = 1000;
-const MAX_ENTRIES = 100_000;
+/** V8 hashes a longer string by its length alone, so a `Map` of many such keys is quadratic. */
+export const LONGEST_KEY = 16_000;
 
-export function checkDepth(depth: number): void {
-  if (depth <= MAX_DEPTH) return;
-  throw new FeedError("too-deep", `The body is nested more than ${MAX_DEPTH} levels deep`);
+interface Limit {
+  most: number;
+  code: FeedErrorCode;
+  /** Finishes the sentence "The body ...", with N for the number. */
+  fault: string;
 }
 
-export function checkEntryCount(count: number): void {
-  if (count <= MAX_ENTRIES) return;
-  throw new FeedError("too-many-entries", `The feed has more than ${MAX_ENTRIES} entries`);
+function tooLarge(most: number, fault: string): Limit {
+  return { most, code: "too-large", fault };
+}
+
+// Together these keep a body of 64 MiB within a heap of 1 GiB. docs/feeds.md lists them.
+const LIMITS = {
+  depth: { most: 1000, code: "too-deep", fault: "is nested more than N levels deep" },
+  entries: { most: 100_000, code: "too-many-entries", fault: "has more than N entries" },
+  fieldLength: tooLarge(16_000_000, "has a field of more than N characters"),
+  growth: tooLarge(32_000_000, "grows by more than N characters when it is read"),
+  enclosures: tooLarge(250_000, "has more than N enclosures and media files"),
+  categories: tooLarge(1_000_000, "has more than N categories"),
+  hints: tooLarge(10_000, "has more than N values of hints"),
+  names: tooLarge(100_000, "has more than N distinct names"),
+  nameLength: tooLarge(LONGEST_KEY, "has a name of more than N characters"),
+  attributes: tooLarge(100_000, "has a tag with more than N attributes"),
+  jsonValues: tooLarge(2_000_000, "has more than N JSON values"),
+  listItems: tooLarge(1_000_000, "has more than N lines or outlines"),
+  listCells: tooLarge(10_000_000, "has more than N cells"),
+} satisfies Record<string, Limit>;
+
+/** Throws a `FeedError` if `count` is beyond the limit. */
+export function checkLimit(name: keyof typeof LIMITS, count: number): void {
+  const { most, code, fault } = LIMITS[name];
+  if (count > most) throw new FeedError(code, `The body ${fault.replace("N", String(most))}`);
+}
+
+/** Adds up what is limited for a feed as a whole. */
+export class Totals {
+  #enclosures = 0;
+  #categories = 0;
+  #growth: number;
+
+  constructor(bodyLength: number) {
+    this.#growth = -bodyLength;
+  }
+
+  addEnclosures(count: number): void {
+    checkLimit("enclosures", this.#enclosures += count);
+  }
+
+  addCategories(count: number): void {
+    checkLimit("categories", this.#categories += count);
+  }
+
+  /** Escaping, resolved links and inherited authors make a feed's text longer than its body. */
+  addText(length: number): void {
+    checkLimit("growth", this.#growth += length);
+  }
 }

@@ -1,5 +1,10 @@
 /** Why a body was refused. */
-export type FeedErrorCode = "not-a-feed" | "not-a-list" | "too-deep" | "too-many-entries";
+export type FeedErrorCode =
+  | "not-a-feed"
+  | "not-a-list"
+  | "too-deep"
+  | "too-many-entries"
+  | "too-large";
 
 /**
  * A body that is not a feed or a list of feeds, or is beyond a limit. The message says what it

@@ -1,10 +1,12 @@
+import type { Complaint } from "../timing/types.ts";
+import type { FeedDraft } from "./_draft.ts";
+import { Totals } from "./_limits.ts";
 import { bodyText } from "./decoding/_body_text.ts";
-import { encodingComplaint } from "./decoding/_encoding_complaint.ts";
 import { FeedError } from "./feed_error.ts";
 import { readJsonFeed } from "./json/_json_feed.ts";
 import { finishFeed } from "./normalize/_finish_feed.ts";
 import { describe, describeBinary } from "./sniffing/_describe.ts";
-import { sniff } from "./sniffing/_sniff.ts";
+import { sniff, type Sniffed } from "./sniffing/_sniff.ts";
 import type { Feed } from "./types.ts";
 import { readXmlFeed } from "./xml/_xml_feed.ts";
 
@@ -20,8 +22,7 @@ export interface ReadFeedOptions {
  * Reads the hints and entries of an RSS, RDF, Atom or JSON feed, repairing what it can. Give it
  * bytes rather than text where you have them, so that it can find their encoding.
  *
- * @throws {FeedError} If the body is no feed, is nested more than 1,000 deep or has more than
- * 100,000 entries.
+ * @throws {FeedError} If the body is no feed, or is beyond a limit, such as 100,000 entries.
  *
  * @example
  * ```ts
@@ -41,19 +42,51 @@ export interface ReadFeedOptions {
  * ```
  */
 export function readFeed(body: Uint8Array | string, options: ReadFeedOptions = {}): Feed {
-  const contentType = options.contentType ?? undefined;
-  const text = bodyText(body, contentType);
-  const { kind, start } = sniff(text);
-  const isXml = kind === "rss" || kind === "rdf" || kind === "atom";
-  const draft = isXml
-    ? readXmlFeed(text.slice(start), kind)
-    : kind === "json" && readJsonFeed(text.slice(start));
-  if (!draft) {
-    const looks = describeBinary(body) ?? describe(text, { kind: isXml ? "xml" : kind, start });
-    throw new FeedError("not-a-feed", `The body is not a feed: it is ${looks}`);
-  }
-  const feed = finishFeed(draft, options.url?.toString());
-  const garbled = body instanceof Uint8Array && encodingComplaint(feed, body, contentType);
-  if (garbled) feed.complaints.push(garbled);
+  const { text, doubtful, guess } = bodyText(body, options.contentType ?? undefined);
+  // Ids are made from the text without the guess, so that they never depend on a guess.
+  const idText = guess?.unguessed ?? text;
+  const totals = new Totals(idText.length + (guess ? text.length : 0));
+  const draft = readDraft(idText, totals);
+  if (!draft) throw notAFeed(body, text);
+  const guessed = guess && withIdsOf(draft, readDraft(text, totals));
+  const feed = finishFeed(guessed ?? draft, options.url?.toString(), totals);
+  if (doubtful) feed.complaints.push(encodingComplaint(guessed && guess?.encoding));
   return feed;
+}
+
+function readDraft(text: string, totals: Totals): FeedDraft | undefined {
+  const { kind, start } = sniff(text);
+  if (isXmlFeed(kind)) return readXmlFeed(text.slice(start), kind, totals);
+  return kind === "json" ? readJsonFeed(text.slice(start), totals) : undefined;
+}
+
+function isXmlFeed(kind: Sniffed["kind"]): kind is "rss" | "rdf" | "atom" {
+  return kind === "rss" || kind === "rdf" || kind === "atom";
+}
+
+/** `draft` with the ids of another reading of its body, if the two have the same entries. */
+function withIdsOf(other: FeedDraft, draft: FeedDraft | undefined): FeedDraft | undefined {
+  if (draft?.entries.length !== other.entries.length) return undefined;
+  for (const [index, { idSource, idApart }] of other.entries.entries()) {
+    Object.assign(draft.entries[index], { idSource, idApart });
+  }
+  return draft;
+}
+
+function notAFeed(body: Uint8Array | string, text: string): FeedError {
+  const { kind, start } = sniff(text);
+  const looks = describeBinary(body) ??
+    describe(text, { kind: isXmlFeed(kind) ? "xml" : kind, start });
+  return new FeedError("not-a-feed", `The body is not a feed: it is ${looks}`);
+}
+
+function encodingComplaint(guess: string | undefined): Complaint {
+  const outcome = guess ? `it was read as ${guess}, which is a guess` : "its text may be garbled";
+  return {
+    code: "unknown-encoding",
+    field: "body",
+    value: guess,
+    message: `The body names no encoding that fits it, so ${outcome}; ` +
+      "give its charset in contentType",
+  };
 }

@@ -3,14 +3,15 @@ import { FeedError } from "./feed_error.ts";
 import { readOpmlList } from "./lists/_opml_list.ts";
 import { readPlainList, startsAsPlainList } from "./lists/_plain_list.ts";
 import { describe, describeBinary } from "./sniffing/_describe.ts";
-import { sniff } from "./sniffing/_sniff.ts";
+import { sniff, type Sniffed } from "./sniffing/_sniff.ts";
 import type { SubscriptionList } from "./types.ts";
 
 /**
- * Reads an OPML file, or a plain list with one URL a line. A line that cannot be read becomes a
- * complaint, and the rest go in.
+ * Reads a list of feeds: OPML, a table saved by a spreadsheet, or one address a line, as in Markdown
+ * and Newsboat's `urls` file. A line that cannot be read becomes a complaint, and the rest go in.
  *
- * @throws {FeedError} If the body is something else, such as a feed or a web page.
+ * @throws {FeedError} If the body is something else, such as a feed or a web page, or is beyond a
+ * limit.
  *
  * @example
  * ```ts
@@ -23,12 +24,21 @@ import type { SubscriptionList } from "./types.ts";
  * ```
  */
 export function readSubscriptions(body: Uint8Array | string): SubscriptionList {
-  const text = bodyText(body);
+  const { text } = bodyText(body);
   if (startsAsPlainList(text)) return readPlainList(text);
   const sniffed = sniff(text);
   if (sniffed.kind === "opml") return readOpmlList(text);
   const binary = describeBinary(body);
   if (!binary && (sniffed.kind === "text" || sniffed.kind === "empty")) return readPlainList(text);
+  if (!binary && quotesMarkup(text, sniffed)) {
+    const list = readPlainList(text);
+    if (list.subscriptions.length > list.complaints.length) return list;
+  }
   const looks = binary ?? describe(text, sniffed);
   throw new FeedError("not-a-list", `The body is not a list of feeds: it is ${looks}`);
+}
+
+/** Whether the markup may be only in a cell or a title, and not be what the body is. */
+function quotesMarkup(text: string, { kind }: Sniffed): boolean {
+  return (kind === "html" || kind === "xml") && !/^\s*</.test(text);
 }

@@ -92,7 +92,7 @@ export interface Subscription {
   siteUrl?: string;
 }
 
-/** The feeds of an OPML file or a plain list. */
+/** The feeds of an OPML file, a table or a plain list. */
 export interface SubscriptionList {
   /** Each feed once, in the order of the list. */
   subscriptions: Subscription[];

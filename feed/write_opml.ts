@@ -6,6 +6,13 @@ import type { Subscription } from "./types.ts";
 // deno-lint-ignore no-control-regex
 const FORBIDDEN = /[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff\p{Surrogate}]/gu;
 
+/** The feeds and folders in a folder, in the order in which they first appear. */
+interface Folder {
+  name: string;
+  children: (Subscription | Folder)[];
+  subfolders: Map<string, Folder>;
+}
+
 /** What goes in the head of an OPML file. */
 export interface WriteOpmlOptions {
   /** The title of the list. The default is "Subscriptions". */
@@ -13,8 +20,8 @@ export interface WriteOpmlOptions {
 }
 
 /**
- * Writes feeds as an OPML 2.0 file, to be saved in UTF-8. URLs are written as they are, with any
- * password in them.
+ * Writes feeds in their folders as an OPML 2.0 file, to be saved in UTF-8. URLs are written as they
+ * are, with any password in them.
  *
  * @example
  * ```ts
@@ -36,17 +43,48 @@ export function writeOpml(
     `    <title>${escape(options.title ?? "Subscriptions")}</title>`,
     "  </head>",
     "  <body>",
-    ...Array.from(subscriptions, outline),
+    ...outlines(groupByFolder(subscriptions), "    "),
     "  </body>",
     "</opml>\n",
   ].join("\n");
 }
 
-function outline({ url, title }: Subscription): string {
+function groupByFolder(subscriptions: Iterable<Subscription>): Folder {
+  const root: Folder = { name: "", children: [], subfolders: new Map() };
+  for (const subscription of subscriptions) {
+    (subscription.folder ?? []).reduce(subfolder, root).children.push(subscription);
+  }
+  return root;
+}
+
+function subfolder(parent: Folder, name: string): Folder {
+  let folder = parent.subfolders.get(name);
+  if (!folder) {
+    folder = { name, children: [], subfolders: new Map() };
+    parent.subfolders.set(name, folder);
+    parent.children.push(folder);
+  }
+  return folder;
+}
+
+function outlines({ children }: Folder, indent: string): string[] {
+  return children.flatMap((child) => {
+    if ("url" in child) return indent + feedOutline(child);
+    const name = escape(child.name);
+    return [
+      `${indent}<outline text="${name}" title="${name}">`,
+      ...outlines(child, `${indent}  `),
+      `${indent}</outline>`,
+    ];
+  });
+}
+
+function feedOutline({ url, title, siteUrl }: Subscription): string {
   // OPML requires a text. Readers show it, so it must not give a password away.
   const text = escape(title || maskPasswords(url));
   const titled = title ? ` title="${text}"` : "";
-  return `    <outline type="rss" text="${text}"${titled} xmlUrl="${escape(url)}"/>`;
+  const site = siteUrl ? ` htmlUrl="${escape(siteUrl)}"` : "";
+  return `<outline type="rss" text="${text}"${titled} xmlUrl="${escape(url)}"${site}/>`;
 }
 
 function escape(text: string): string {

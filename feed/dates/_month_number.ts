@@ -1,5 +1,5 @@
-// A language a line. Where a date declines the name, the declined form is given, and its stem
-// serves for the plain one.
+// One language to a line. Where dates use an inflected form, that form is listed. The plain name
+// usually starts the same way, and so matches as an abbreviation.
 const LANGUAGES = [
   "january february march april may june july august september october november december",
   "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
@@ -51,6 +51,6 @@ function listAbbreviations(): Map<string, number | undefined> {
       }
     }
   }
-  // "mar" also starts the Finnish November, and "mrt" and "mrz" start nothing.
+  // "mar" would clash with the Finnish November. "mrt" and "mrz" leave out letters of March.
   return found.set("mar", 3).set("mrt", 3).set("mrz", 3);
 }

@@ -2,7 +2,7 @@ import { DAY, HOUR, MINUTE, SECOND } from "../../internal/units.ts";
 import { fold, monthNumber } from "./_month_number.ts";
 import { zoneOffset } from "./_zone_offset.ts";
 
-const LONGEST = 100;
+export const LONGEST_DATE = 100;
 const ENGLISH_MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec";
 const CANONICAL =
   /^(?:[A-Z][a-z][a-z], )?\d\d? (?:Jan|Feb|Ma[ry]|Apr|Ju[nl]|Aug|Sep|Oct|Nov|Dec) \d{4} \d\d:\d\d:\d\d (?:GMT|UTC|[ECMP][SD]T|[+-][01]\d[0-5]\d)$/;
@@ -20,19 +20,33 @@ const FOUR_CENTURIES = 146_097 * DAY;
 /**
  * The epoch milliseconds of a date as feeds and HTTP headers write it. No zone means UTC. What
  * cannot be read, or can be read in two ways, gives `undefined`.
+ *
+ * Entry ids hash the result, so it must never change. New forms go in `parseFeedDate`.
  */
 export function parseDate(text: string): number | undefined {
-  if (text.length > LONGEST) return undefined;
-  const time = CANONICAL.test(text) ? readCanonical(text) : readIso(text) ?? readLoosely(text);
+  if (text.length > LONGEST_DATE) return undefined;
+  return unlessNaN(readStandard(text) ?? readLoosely(text));
+}
+
+/** The same for the exact forms of RFC 822 and ISO 8601 alone, which nearly all dates have. */
+export function parseStandardDate(text: string): number | undefined {
+  return unlessNaN(readStandard(text));
+}
+
+function unlessNaN(time: number | undefined): number | undefined {
   return Number.isNaN(time) ? undefined : time;
 }
 
-// Below, a part that is out of range is NaN, which spoils the sum that it goes into.
+// In the functions below, a part that is out of range is NaN, which makes the whole date NaN.
 
-/** Reads "Sun, 06 Nov 1994 08:49:37 GMT", in which every part from the month on has its place. */
+function readStandard(text: string): number | undefined {
+  return CANONICAL.test(text) ? readCanonical(text) : readIso(text);
+}
+
+/** Reads "Sun, 06 Nov 1994 08:49:37 GMT", by each part's fixed distance from the zone. */
 function readCanonical(text: string): number {
   const zoneAt = text.lastIndexOf(" ") + 1;
-  // A day of one digit has a space or nothing before it.
+  // The mask makes 0 of a space or nothing, which is what precedes a day of one digit.
   const digit = (at: number): number => text.charCodeAt(zoneAt + at) & 0xf;
   const pair = (at: number): number => digit(at) * 10 + digit(at + 1);
   const month = ENGLISH_MONTHS.indexOf(text.slice(zoneAt - 18, zoneAt - 15)) / 3 + 1;

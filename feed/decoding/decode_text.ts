@@ -1,28 +1,46 @@
 import { getBOMEncoding, legacyHookDecode } from "npm:@exodus/bytes@1.16.0/encoding.js";
 import { decodeDamagedUtf8, surveyUtf8 } from "./_damaged_utf8.ts";
 import { findLabels } from "./_find_labels.ts";
+import { guessEncoding, looksGarbled } from "./_guess_encoding.ts";
 
 const WESTERN = "windows-1252";
 const SAMPLE_CHARACTERS = 1000;
 const GLANCE_BYTES = 1024;
+/** A few bad bytes are damage. More, in over a tenth of the text beyond ASCII, mean a wrong label. */
+const FEW_FAULTS = 2;
 const MULTI_BYTE = new Set(["big5", "euc-jp", "euc-kr", "gb18030", "gbk", "shift_jis"]);
 const nativeDecoders = new Map<string, TextDecoder | undefined>();
 const utf8 = new TextDecoder();
 const strictUtf8 = new TextDecoder("utf-8", { fatal: true });
 
+/** A body as text, and how sure its encoding is. */
+export interface Decoded {
+  text: string;
+  /** Whether no label fits the bytes, so that the text may be garbled. */
+  doubtful?: boolean;
+  /** The encoding that was guessed, and the text as it reads without the guess. */
+  guess?: { encoding: string; unguessed: string };
+}
+
 /**
  * Decodes any text body and drops its byte-order mark. The mark outranks the HTTP charset, which
- * outranks the body's own label (RFC 7303), but a label that the bytes belie is passed over.
+ * outranks the body's own label (RFC 7303). A label is ignored if the bytes contradict it, and the
+ * encoding is guessed if there is no label.
  */
 export function decodeText(bytes: Uint8Array, contentType?: string): string {
+  return decode(bytes, contentType).text;
+}
+
+/** As `decodeText`, and also tells whether the result can be trusted. */
+export function decode(bytes: Uint8Array, contentType?: string): Decoded {
   const marked = getBOMEncoding(bytes);
-  if (marked === "utf-8") return validUtf8(bytes) ?? decodeDamagedUtf8(bytes);
+  if (marked === "utf-8") return { text: validUtf8(bytes) ?? decodeDamagedUtf8(bytes) };
   const utf16 = marked ?? unmarkedUtf16(bytes);
-  if (utf16) return legacyHookDecode(bytes, utf16);
+  if (utf16) return { text: legacyHookDecode(bytes, utf16) };
 
   const labels = findLabels(bytes, contentType);
   if (labels[0]?.startsWith("utf-16") && bytes.includes(0) && bytes[0] !== 0x3c) {
-    return legacyHookDecode(bytes, labels[0]);
+    return { text: legacyHookDecode(bytes, labels[0]) };
   }
   const legacy = labels.filter((label) => !label.startsWith("utf-"));
   // Servers add ISO-8859-1 to whatever they send, so a more particular label is the better one.
@@ -31,14 +49,18 @@ export function decodeText(bytes: Uint8Array, contentType?: string): string {
   const text = validUtf8(bytes);
   if (text === undefined) return decodeInvalidUtf8(bytes, legacy);
   if (legacy.includes("iso-2022-jp") && text.includes("\x1b")) {
-    return legacyHookDecode(bytes, "iso-2022-jp");
+    return { text: legacyHookDecode(bytes, "iso-2022-jp") };
   }
-  // A few East Asian characters can pass for UTF-8, but then not for East Asian ones in it.
+  // ISO-2022-JP has only seven bits, so it passes for UTF-8. Its escapes give it away.
+  if (text.length === bytes.length && text.includes("\x1b$B")) {
+    return guessed(bytes, "iso-2022-jp", text);
+  }
+  // A short East Asian text can be valid UTF-8 by chance, but then has no East Asian characters.
   if (MULTI_BYTE.has(labels[0]) && text.length < bytes.length && !/[^\0-\u07ff]/.test(text)) {
     const asLabelled = legacyHookDecode(bytes, labels[0]);
-    if (!asLabelled.includes("\ufffd")) return asLabelled;
+    if (!asLabelled.includes("\ufffd")) return { text: asLabelled };
   }
-  return text;
+  return { text };
 }
 
 function validUtf8(bytes: Uint8Array): string | undefined {
@@ -61,18 +83,37 @@ function unmarkedUtf16([a, b, c, d]: Uint8Array): string | undefined {
   return a === 0 && b && c === 0 && d ? "utf-16be" : undefined;
 }
 
-function decodeInvalidUtf8(bytes: Uint8Array, legacy: string[]): string {
+function decodeInvalidUtf8(bytes: Uint8Array, legacy: string[]): Decoded {
   const [label] = legacy;
   // Western text is hardly ever well-formed UTF-8 by chance. Other scripts are, here and there.
   const western = label === undefined || label === WESTERN;
   const { good, bad } = surveyUtf8(bytes, western ? bytes.length : SAMPLE_CHARACTERS);
   const needed = label === undefined ? bad / 10 : western ? bad : 4 * bad + 4;
-  if (good >= needed) return decodeDamagedUtf8(bytes);
+  const isUtf8 = good >= needed;
+  const text = isUtf8 ? decodeDamagedUtf8(bytes) : decodeAsLabelled(bytes, legacy, bad);
+  if (isUtf8 && good >= bad) return { text };
 
+  const garbled = western && looksGarbled(text);
+  const encoding = western ? guessEncoding(bytes, garbled) : undefined;
+  if (encoding && label === undefined) return guessed(bytes, encoding, text);
+  return { text, doubtful: garbled || encoding !== undefined || isRiddled(text) };
+}
+
+/** Decodes by the first label, or by the second if that fits better. */
+function decodeAsLabelled(bytes: Uint8Array, [label, other]: string[], nonUtf8: number): string {
   const text = decodeLegacy(bytes, label ?? WESTERN);
-  if (legacy.length < 2 || legacy[1] === label || faults(text) * 10 <= bad) return text;
-  const second = decodeLegacy(bytes, legacy[1]);
+  if (other === undefined || other === label || faults(text) * 10 <= nonUtf8) return text;
+  const second = decodeLegacy(bytes, other);
   return faults(second) < faults(text) ? second : text;
+}
+
+function guessed(bytes: Uint8Array, encoding: string, unguessed: string): Decoded {
+  return { text: decodeLegacy(bytes, encoding), doubtful: true, guess: { encoding, unguessed } };
+}
+
+function isRiddled(text: string): boolean {
+  const count = faults(text);
+  return count > FEW_FAULTS && count * 10 > text.replace(/[\0-\x7f]+/g, "").length;
 }
 
 function faults(text: string): number {
@@ -87,7 +128,7 @@ function decodeLegacy(bytes: Uint8Array, name: string): string {
   return nativeDecoders.get(name)?.decode(bytes) ?? legacyHookDecode(bytes, name);
 }
 
-/** The runtime's decoder is faster but often wrong. With a byte a character, that can be tested. */
+/** The runtime's faster decoder, if it is right. Only a single-byte one can be tested in full. */
 function provenNative(name: string): TextDecoder | undefined {
   if (MULTI_BYTE.has(name) || name === "iso-2022-jp") return undefined;
   const everyByte = Uint8Array.from({ length: 256 }, (_, byte) => byte);

@@ -1,8 +1,8 @@
-import { checkDepth } from "../_limits.ts";
+import { checkLimit } from "../_limits.ts";
 
 /** The depth inside the top object's arrays, where JSON Feed has its items. */
 const ITEM_DEPTH = 2;
-// As numbers, long ids would lose the digits that tell them apart. Python writes the others.
+// A long numeric id must become a string to keep its last digits. Python writes NaN and Infinity.
 const ODD_NUMBER = /\s*(?:(\d{16,})|NaN|-?Infinity)(?=\s*[,}])/y;
 
 /**
@@ -18,21 +18,29 @@ export function parseJson(source: string): { value: unknown; cutOff: boolean } {
   }
 }
 
+/** Repairs the text, and checks the limits before `JSON.parse` can run out of memory. */
 function mend(source: string): { json: string; cutOff: boolean } {
   const edits: [start: number, end: number, text: string][] = [];
   const closers: string[] = [];
+  // The last point at which the text can be cut and closed without keeping half an item.
   let whole = { end: 0, closers: "" };
   let comma = -1;
+  let values = 0;
+  let literal = "";
+  const names = new Set<string>();
   for (let at = 0; at < source.length; at++) {
     const character = source[at];
     if (character <= " ") continue;
     if (character === '"') {
       const end = stringEnd(source, at);
-      const literal = source.slice(at, end);
-      if (/[\t\n\r]/.test(literal)) edits.push([at, end, escapeLineEnds(literal)]);
+      literal = source.slice(at, end);
+      if (/[\t\n\r]/.test(literal)) {
+        checkLimit("fieldLength", literal.length);
+        checkLimit("jsonValues", edits.push([at, end, escapeLineEnds(literal)]));
+      }
       at = end;
     } else if (character === "{" || character === "[") {
-      checkDepth(closers.push(character === "{" ? "}" : "]"));
+      checkLimit("depth", closers.push(character === "{" ? "}" : "]"));
     } else if (character === "}" || character === "]") {
       if (comma >= 0) edits.push([comma, comma + 1, ""]);
       closers.pop();
@@ -43,11 +51,14 @@ function mend(source: string): { json: string; cutOff: boolean } {
     } else if (character === "," && closers.length === 1) {
       whole = { end: at, closers: closers[0] };
     } else if (character === ":") {
+      checkLimit("nameLength", literal.length);
+      checkLimit("names", names.add(literal).size);
       ODD_NUMBER.lastIndex = at + 1;
       const number = ODD_NUMBER.exec(source);
       if (number) edits.push([at + 1, ODD_NUMBER.lastIndex, number[1] ? `"${number[1]}"` : "null"]);
     }
     comma = character === "," ? at : -1;
+    if (comma >= 0 || character === "[" || character === "{") checkLimit("jsonValues", ++values);
   }
   let json = "";
   let done = 0;
@@ -70,5 +81,5 @@ function stringEnd(source: string, start: number): number {
 }
 
 function escapeLineEnds(literal: string): string {
-  return literal.replace(/\r\n?|\n/g, "\\n").replaceAll("\t", "\\t");
+  return literal.replace(/\r\n?|\n/g, "\\n").replace(/\t/g, "\\t");
 }

@@ -1,6 +1,7 @@
+import { checkLimit } from "../_limits.ts";
 import { decodeReferences } from "../markup/_markup_text.ts";
 
-/** The start tag of an outline, or with no attributes its end tag. */
+/** A tag of an outline. An end tag has no `attributes`. */
 export interface OutlineTag {
   /** Where its "<" is. */
   start: number;
@@ -11,7 +12,7 @@ export interface OutlineTag {
 
 const MARK = /<!--|<(\/?)outline(?=[\s/>])/gi;
 const NAME = /\s*([^\s=<>"']+)\s*(=\s*)?/y;
-const UNQUOTED = /(?:[^\s>/]|\/(?!>))*/y;
+const UNQUOTED = /[^\s>]*?(?=\s|\/?>|$)/y;
 const NEXT_ATTRIBUTE = /\s*[\w:.-]{1,60}\s*=\s*["']|\s+[\w:.-]{1,60}=/y;
 const TAG_END = /\s*(?:\/\s*)?>/y;
 const LAST_TAG_END = /\s*(?:\/\s*)?>\s*(?:$|<\/(?:body|opml)|<!--)/iy;
@@ -36,7 +37,7 @@ export function* outlineTags(text: string): Generator<OutlineTag> {
   if (open !== undefined) yield readTag(text.slice(open), open);
 }
 
-/** `source` runs up to the next outline, so a missing quote costs no more than its own. */
+/** `source` stops at the next outline, so a missing quote spoils only this one. */
 function readTag(source: string, start: number): OutlineTag {
   const attributes = new Map<string, string>();
   let at = "<outline".length;
@@ -47,6 +48,8 @@ function readTag(source: string, start: number): OutlineTag {
     const end = quoted ? closingQuote(source, at) : at + matchAt(UNQUOTED, source, at)![0].length;
     if (end < 0) break;
     const key = name[1].toLowerCase();
+    checkLimit("nameLength", key.length);
+    checkLimit("attributes", attributes.size + 1);
     const value = source.slice(quoted ? at + 1 : at, end).replace(/\r\n|[\t\n\r]/g, " ");
     if (!attributes.has(key)) attributes.set(key, decodeReferences(value).trim());
     at = quoted ? end + 1 : end;
@@ -58,7 +61,7 @@ function readTag(source: string, start: number): OutlineTag {
   };
 }
 
-/** The first quote that an attribute or the tag's end follows, or else the last one, or -1. */
+/** Where a value ends: at the first quote before an attribute or `>`, else at the last, else -1. */
 function closingQuote(source: string, opening: number): number {
   let last = -1;
   let hasMarkup = false;

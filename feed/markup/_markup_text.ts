@@ -1,22 +1,32 @@
 import { decodeHTML, decodeHTMLStrict } from "npm:entities@8.1.0/decode";
+import { checkLimit } from "../_limits.ts";
 import { withoutControls } from "../decoding/_controls.ts";
 
 const CDATA = "<![CDATA[";
 const SPACE = 0x20;
 const AMPERSAND = 0x26;
 const SEMICOLON = 0x3b;
+const REFERENCE = /&(?:#\d{1,7}|#x[\da-f]{1,6}|[a-z][a-z\d]{1,31});/gi;
+const HTML_TAG = /<\/[a-z][a-z\d]*>|<(?:br|p)\s*\/?>|<img\s/i;
+const BLOCK_TAG = /<\/?(?:br|p|div|li|h[1-6]|t[dr])\b[^<>]*>/gi;
 
 /**
  * Resolves XML's and HTML's character references. One without its semicolon stays, for the sake
  * of `?a=1&copy=2`, and so does an entity that only a DTD defines.
  */
 export function decodeReferences(text: string): string {
+  checkLimit("fieldLength", text.length);
   let decoded = "";
   let done = 0;
-  for (let at = text.indexOf("&"); at >= 0; at = text.indexOf("&", done)) {
+  for (let at = text.indexOf("&"); at >= 0; at = text.indexOf("&", at)) {
     const end = referenceEnd(text, at);
-    decoded += text.slice(done, at) + (end === at + 1 ? "&" : decodeReference(text, at, end));
-    done = end;
+    const character = end > at + 2 ? decodeReference(text, at, end) : undefined;
+    // Each piece that is joined takes memory, so an "&" that stays as it is makes no piece.
+    if (character !== undefined) {
+      decoded += text.slice(done, at) + character;
+      done = end;
+    }
+    at = end;
   }
   return done === 0 ? text : decoded + text.slice(done);
 }
@@ -31,7 +41,7 @@ function referenceEnd(text: string, start: number): number {
   return start + 1;
 }
 
-function decodeReference(text: string, start: number, end: number): string {
+function decodeReference(text: string, start: number, end: number): string | undefined {
   // Escaped HTML is mostly these two.
   if (end - start === 4 && text[start + 2] === "t") {
     if (text[start + 1] === "l") return "<";
@@ -39,11 +49,26 @@ function decodeReference(text: string, start: number, end: number): string {
   }
   const reference = text.slice(start, end);
   if (reference === "&quot;") return '"';
-  return reference === "&amp;" ? "&" : withoutControls(decodeHTMLStrict(reference));
+  if (reference === "&amp;") return "&";
+  const decoded = decodeHTMLStrict(reference);
+  return decoded === reference ? undefined : withoutControls(decoded);
+}
+
+/**
+ * Resolves the references that remain in a title or name that was escaped twice. What is not a
+ * whole reference to a real character stays, such as "R&D;" or "&#0;".
+ */
+export function withoutLeftoverEntities(text: string): string {
+  if (!text.includes("&")) return text;
+  return text.replace(REFERENCE, (reference) => {
+    const character = withoutControls(decodeHTMLStrict(reference));
+    return character === "" || character === "\ufffd" ? reference : character;
+  }).trim();
 }
 
 export function escapeHtml(text: string): string {
-  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  // replaceAll would keep a piece in memory for each match.
+  return text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
 }
 
 /** What the source between an element's tags says. Tags that should have been escaped stay. */
@@ -61,12 +86,26 @@ export function htmlToText(html: string): string {
   return withoutControls(decodeHTML(html.replace(/<\/?[a-z][^<>]*>/gi, ""))).trim();
 }
 
-/** Joins what lies outside and inside CDATA sections, without comments, trimmed, with LF ends. */
+/** As `htmlToText`, on one line and with a space between blocks. */
+export function htmlToParagraph(html: string): string {
+  return htmlToText(html.replace(BLOCK_TAG, " ")).replace(/\s+/g, " ");
+}
+
+/** The text of a field that publishers fill with either plain text or HTML. */
+export function looseText(text: string): string {
+  return HTML_TAG.test(text) ? htmlToParagraph(text) : withoutLeftoverEntities(text);
+}
+
+/**
+ * Converts the parts outside and inside CDATA sections, each in its own way, and joins them. The
+ * result is trimmed, has no comments, and ends its lines with LF.
+ */
 function mapSections(
   source: string,
   outside: (markup: string) => string,
   inside: (data: string) => string,
 ): string {
+  checkLimit("fieldLength", source.length);
   if (source.includes("\r")) source = source.replace(/\r\n?/g, "\n");
   if (!source.includes("<")) return outside(source).trim();
   let text = "";
@@ -76,7 +115,7 @@ function mapSections(
     if (!isData && !source.startsWith("<!--", at)) continue;
     const closer = source.indexOf(isData ? "]]>" : "-->", at);
     const end = closer < 0 ? source.length : closer;
-    // Space at either end would be trimmed only after the pieces had been copied to join them.
+    // Trimming first leaves a lone CDATA section as one piece, which needs no copy.
     text += outside(done === 0 ? source.slice(0, at).trimStart() : source.slice(done, at));
     if (isData) text += inside(source.slice(at + CDATA.length, end));
     done = end + 3;

@@ -1,4 +1,5 @@
 import { Tokenizer, type TokenizerCallbacks } from "npm:htmlparser2@12.0.0";
+import { checkLimit } from "../_limits.ts";
 import { decodeReferences } from "./_markup_text.ts";
 
 /** A start tag. It is valid only during the call that it is passed to. */
@@ -16,6 +17,8 @@ export interface StartTag {
   attributeValue(index: number): string;
   /** The trimmed value of the attribute with this lower-case name, unless it is empty. */
   attribute(name: string): string | undefined;
+  /** The trimmed text between this tag and the next. */
+  text(): string;
 }
 
 export interface TagHandler {
@@ -88,6 +91,13 @@ export class TagReader implements TokenizerCallbacks, StartTag {
     return undefined;
   }
 
+  text(): string {
+    const next = this.#text.indexOf("<", this.end);
+    return this.selfClosing || next < 0
+      ? ""
+      : decodeReferences(this.#text.slice(this.end, next)).trim();
+  }
+
   onopentagname(start: number, end: number): void {
     this.name = this.#text.slice(this.#origin + start, this.#origin + end);
     this.start = this.#origin + start - 1;
@@ -96,6 +106,7 @@ export class TagReader implements TokenizerCallbacks, StartTag {
 
   onattribname(start: number, end: number): void {
     const at = 4 * this.attributeCount++;
+    checkLimit("attributes", this.attributeCount);
     this.#spans[at] = this.#origin + start;
     this.#spans[at + 1] = this.#spans[at + 2] = this.#spans[at + 3] = this.#origin + end;
   }

@@ -1,14 +1,9 @@
-import type { EntryDraft } from "../_draft.ts";
+import type { EntryDraft, IdSource } from "../_draft.ts";
+import { LONGEST_KEY } from "../_limits.ts";
+import { parseDate } from "../dates/parse_date.ts";
 
 // Users store these ids, so nothing here may change what any entry gets. docs/feeds.md states the
 // rule.
-
-/** What an entry's id may be made from: nothing that depends on where the feed is served. */
-export interface Identity {
-  draft: EntryDraft;
-  published: number | undefined;
-  updated: number | undefined;
-}
 
 /** How many of an entry's traits are tried in turn to tell it from others with its key. */
 const TRAIT_COUNTS = [2, 3, Infinity];
@@ -17,42 +12,50 @@ const SEPARATOR = 0x0a;
 const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
 
 /** A distinct id for each entry. */
-export function entryIds(entries: Identity[]): string[] {
-  const ids = entries.map(keyOf);
-  if (new Set(ids).size === ids.length) return ids;
-  for (const group of groupBy([...ids.keys()], (index) => ids[index])) {
-    if (group.length > 1) tellApart(group, entries, ids);
+export function entryIds(entries: EntryDraft[]): string[] {
+  const sources = entries.map(({ idSource }) => idSource);
+  const ids = sources.map(firstChoice);
+  const keyOf = mapKeys();
+  if (new Set(ids.map(keyOf)).size === ids.length) return ids;
+  // Entries that are apart come second, so that the others get the ids that they would get alone.
+  const sets = [false, true].map((apart) =>
+    [...ids.keys()].filter((index) => Boolean(entries[index].idApart) === apart)
+  );
+  for (const set of sets) {
+    for (const group of groupBy(set, (index) => keyOf(ids[index]))) {
+      if (group.length > 1) tellApart(group, sources, ids);
+    }
   }
-  return numberRepeats(ids);
+  numberRepeats(sets[0], ids, keyOf);
+  if (sets[1].length > 0) numberRepeats(sets.flat(), ids, keyOf);
+  return ids;
 }
 
-function keyOf(entry: Identity): string {
-  const { guid, link, title, content, enclosures } = entry.draft;
+function firstChoice(source: IdSource): string {
+  const { guid, link = "", title = "", published, enclosure, content } = source;
   if (guid) return guid;
-  if (link || title) return fingerprint(traits(entry).slice(0, 2));
-  return fingerprint([enclosures[0]?.href || content || String(entry.published ?? "")]);
+  if (link || title) return fingerprint([link, title]);
+  return fingerprint([enclosure || content || timeOf(published)]);
 }
 
 /** The traits that edits change least come first. */
-function traits({ draft, published, updated }: Identity): string[] {
-  return [
-    draft.link?.href ?? "",
-    draft.title ?? "",
-    String(published ?? ""),
-    String(updated ?? ""),
-    draft.enclosures[0]?.href ?? "",
-    draft.content ?? "",
-  ];
+function traits(source: IdSource): string[] {
+  const { link = "", title = "", published, updated, enclosure = "", content = "" } = source;
+  return [link, title, timeOf(published), timeOf(updated), enclosure, content];
+}
+
+function timeOf(date: string | undefined): string {
+  return date ? String(parseDate(date) ?? "") : "";
 }
 
 /**
- * No member keeps the bare key. If one did, the key would pass to a new entry when the old one left
- * the feed, and the new one would be taken for seen.
+ * Adds a suffix to every entry of a group that shares an id. If one entry kept the bare id, a new
+ * entry would inherit it when the old one left the feed, and would be taken for seen.
  */
-function tellApart(group: number[], entries: Identity[], ids: string[]): void {
+function tellApart(group: number[], sources: IdSource[], ids: string[]): void {
   const print = (index: number, count: number): string =>
-    fingerprint(traits(entries[index]).slice(0, count));
-  // An entry that is merely listed twice shares its key with no other.
+    fingerprint(traits(sources[index]).slice(0, count));
+  // Exact copies are one entry that is listed twice, so they get the same suffix, or none.
   let unsettled = groupBy(group, (index) => print(index, Infinity));
   if (unsettled.length === 1) return;
   for (const count of TRAIT_COUNTS) {
@@ -65,16 +68,34 @@ function tellApart(group: number[], entries: Identity[], ids: string[]): void {
   }
 }
 
-/** Copies of one entry can change places unnoticed, so here position does no harm. */
-function numberRepeats(ids: string[]): string[] {
-  const taken = new Set(ids);
+/** Numbers exact copies by position. That is safe, because swapping two copies changes nothing. */
+function numberRepeats(indexes: number[], ids: string[], keyOf: (id: string) => string): void {
+  const taken = new Set(indexes.map((index) => keyOf(ids[index])));
   const counts = new Map<string, number>();
-  return ids.map((id) => {
-    let count = (counts.get(id) ?? 0) + 1;
-    while (count > 1 && taken.has(`${id}#${count}`)) count++;
-    counts.set(id, count);
-    return count > 1 ? `${id}#${count}` : id;
-  });
+  for (const index of indexes) {
+    const id = ids[index];
+    const key = keyOf(id);
+    let count = (counts.get(key) ?? 0) + 1;
+    while (count > 1 && taken.has(keyOf(`${id}#${count}`))) count++;
+    counts.set(key, count);
+    if (count > 1) ids[index] = `${id}#${count}`;
+  }
+}
+
+/** Gives each text a key that is short enough for a `Map`, by numbering the pieces of a long one. */
+function mapKeys(): (text: string) => string {
+  const numbers = new Map<string, number>();
+  return (text) => {
+    if (text.length <= LONGEST_KEY) return text;
+    let key = "";
+    for (let at = 0; at < text.length; at += LONGEST_KEY) {
+      const piece = text.slice(at, at + LONGEST_KEY);
+      if (!numbers.has(piece)) numbers.set(piece, numbers.size);
+      // No id has a NUL in it, so this key cannot be a short id.
+      key += `\0${numbers.get(piece)}`;
+    }
+    return key;
+  };
 }
 
 // Node 20 has no Map.groupBy.

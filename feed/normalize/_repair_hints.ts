@@ -2,12 +2,15 @@ import { DAY_NAMES } from "../../timing/day_names.ts";
 import { nextUpdate } from "../../timing/next_update.ts";
 import type { Complaint, Hints } from "../../timing/types.ts";
 import type { FeedDraft } from "../_draft.ts";
-import { parseDate } from "../dates/parse_date.ts";
+import { checkLimit } from "../_limits.ts";
+import { parseFeedDate } from "../dates/_feed_date.ts";
 import { detach } from "./_detach.ts";
 
 const MAX_COMPLAINTS = 100;
+/** No valid value comes near this length, so the rest of a longer one is not looked at. */
+const LONGEST_VALUE = 2000;
 
-/** What each hint's text most plainly means. Text that means nothing is passed on as it is. */
+/** Turns each hint's text into its value. Unreadable text is passed on, to be complained about. */
 const REPAIRS: Record<keyof Hints, (text: string) => unknown> = {
   ttl: (text) => toNumber(text.replace(/(?<=\d) ?min(?:ute)?s?$/i, "")),
   skipHours: (text) => {
@@ -33,8 +36,10 @@ export function repairHints(stated: FeedDraft["hints"], complaints: Complaint[])
   };
   for (const [field, whole] of stated) {
     const isList = field === "skipHours" || field === "skipDays";
-    for (const text of isList ? whole.split(/[\s,;]+/) : [whole]) {
-      if (seen.size === seen.add(`${field} ${text}`).size) continue;
+    const start = whole.slice(0, LONGEST_VALUE);
+    for (const text of isList ? start.split(/[\s,;]+/) : [start]) {
+      if (seen.has(`${field} ${text}`)) continue;
+      checkLimit("hints", seen.add(`${field} ${text}`).size);
       const value = REPAIRS[field](detach(text));
       const [fault] = faultsOf({ [field]: isList ? [value] : value });
       if (fault) complain(fault);
@@ -68,6 +73,6 @@ function repairBase(text: string): string {
       (_, hours, minutes = "00") => hours ? `${hours}:${minutes}` : "Z",
     );
   if (faultsOf({ updateBase: tidied }).length === 0) return tidied;
-  const time = parseDate(text);
+  const time = parseFeedDate(text);
   return time === undefined ? text : new Date(time).toISOString().replace(".000", "");
 }

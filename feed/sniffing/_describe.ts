@@ -1,6 +1,7 @@
 import { show } from "../../internal/arguments.ts";
 import { maskPasswords } from "../../internal/mask_passwords.ts";
 import { decodeText } from "../decoding/decode_text.ts";
+import { parseJson } from "../json/_parse_json.ts";
 import type { Sniffed } from "./_sniff.ts";
 
 const SHOWN = 60;
@@ -38,14 +39,15 @@ export function describe(text: string, { kind, start }: Sniffed): string {
 
 function isJson(text: string): boolean {
   try {
-    JSON.parse(text);
-    return true;
+    const { value, cutOff } = parseJson(text);
+    return value !== undefined && !cutOff;
   } catch {
-    return false;
+    // It is beyond a limit, and was well-formed as far as it was read.
+    return true;
   }
 }
 
-/** The same for a body that is not text at all. Text gives nothing. */
+/** What a body that is not text looks like. Text gives `undefined`. */
 export function describeBinary(body: Uint8Array | string): string | undefined {
   const head = typeof body === "string"
     ? body.slice(0, SAMPLE)

@@ -20,6 +20,8 @@ const ROOTS = new Map<string, Sniffed["kind"]>([
 const JUNK =
   /^(?:a|b|br|center|div|em|font|h[1-6r]|i|iframe|img|li|link|meta|p|pre|script|small|span|strong|style|t[dhr]|table|title|ul)$/;
 const MARKUP = /<(?:!--|!doctype\s+(html\b)?|\?|(?:[\w.-]+:)?([a-z_][\w.-]*)(?=[\s/>]))/gi;
+const FEED_AFTER_DOCTYPE =
+  /^<[^<>]*>\s*(?:<(?:\?|!--)[^<>]*>\s*)*(?=<(?:[\w.-]+:)?(rss|rdf|feed|opml)[\s>])/i;
 const JSON_FEED = /\{\s*"version"\s*:\s*"https?:[\\/]+jsonfeed\.org/;
 const LONGEST_JUNK = 4096;
 const IN_DOCTYPE = /["'[\]>]|<!--/g;
@@ -38,23 +40,32 @@ export function sniff(text: string): Sniffed {
   for (let match; (match = MARKUP.exec(text)) && match.index < (jsonFeed ?? Infinity);) {
     const [opening, htmlDoctype, element] = match;
     const name = element?.toLowerCase();
-    if (htmlDoctype) return { kind: "html", start: match.index };
+    if (htmlDoctype) {
+      return feedAfterDoctype(text, match.index) ?? { kind: "html", start: match.index };
+    }
     if (opening === "<!--") MARKUP.lastIndex = after(text, "-->", MARKUP.lastIndex);
     else if (opening === "<?") MARKUP.lastIndex = after(text, ">", MARKUP.lastIndex);
     else if (!name) {
-      // A document has one DOCTYPE, and looking for the end of each of many could take for ever.
+      // Only the first is skipped: searching for the ends of many would take quadratic time.
       if (doctypes++ === 0) MARKUP.lastIndex = afterDoctype(text, MARKUP.lastIndex);
     } else if (JUNK.test(name)) kind = "html";
     else if (ROOTS.has(name)) return { kind: ROOTS.get(name)!, start: match.index };
     else if (kind !== "html") return { kind: "xml", start: match.index };
     else {
-      // Among this much HTML, only a declaration marks the start of a feed.
+      // This is more HTML than a warning has. Only an XML declaration can still start a feed.
       const declaration = text.indexOf("<?xml ", match.index);
       if (declaration < 0) break;
       MARKUP.lastIndex = declaration;
     }
   }
   return jsonFeed === undefined ? { kind, start: first } : { kind: "json", start: jsonFeed };
+}
+
+/** Templates put their site's HTML doctype before a feed too. The feed's root must come next. */
+function feedAfterDoctype(text: string, doctype: number): Sniffed | undefined {
+  const [prolog, root] = FEED_AFTER_DOCTYPE.exec(text.slice(doctype, doctype + LONGEST_JUNK)) ?? [];
+  if (!prolog) return undefined;
+  return { kind: ROOTS.get(root.toLowerCase())!, start: doctype + prolog.length };
 }
 
 /** Skips a DOCTYPE whole, so that markup in the values of its entities is never read. */

@@ -1,39 +1,27 @@
-export type Field = "guid" | "title" | "link" | "author" | "published" | "updated" | "content";
+import { type FieldElement, indexElements } from "./_fields.ts";
 
-/** What an element of an entry gives. */
-export interface FieldSource {
-  field: Field;
-  /** Of two elements for one field, the lower rank wins. */
-  rank: number;
-  /** Whether it says of its text, as Atom does, that it is plain unless a type says otherwise. */
-  typed: boolean;
-}
-
-/** The elements that can give each field, the best first. */
-const ELEMENTS: Record<Field, string> = {
+/** The elements that can give each field of an entry, the best first. */
+const ELEMENTS = {
   guid: "guid atom:id",
   title: "title atom:title dc:title",
   link: "link atom:link",
-  author: "atom:author dc:creator author itunes:author",
+  author: "atom:author dc:creator author itunes:author dc:author",
   published: "pubdate atom:published atom:issued dcterms:issued dc:date atom:created " +
-    "dcterms:created atom:pubdate",
+    "dcterms:created atom:pubdate rss091:pubdate",
   updated: "atom:updated atom:modified dcterms:modified updated",
-  content: "content:encoded atom:content description atom:summary dc:description " +
-    "itunes:summary atom:description media:description",
+  content: "content:encoded atom:content xhtml:body undeclared:body",
+  summary: "description atom:summary dc:description itunes:summary atom:description",
+  // It stands in for missing content, as on YouTube. Beside content it is a picture's caption.
+  caption: "media:description",
+  duration: "itunes:duration",
 };
 
-const SOURCES = Object.entries(ELEMENTS).flatMap(([field, names]) =>
-  names.split(" ").map((name, rank): [string, FieldSource] => [
-    name,
-    { field: field as Field, rank, typed: /^(?:atom|media):/.test(name) },
-  ])
+export type EntryField = keyof typeof ELEMENTS;
+
+export const ENTRY_ELEMENTS = indexElements(ELEMENTS);
+
+/** An element that is added to the table must be listed here too, or some ids would change. */
+export const NOT_IN_IDS = new Set<FieldElement<EntryField> | undefined>(
+  ["dc:author", "rss091:pubdate", "xhtml:body", "undeclared:body", "itunes:duration"]
+    .map((name) => ENTRY_ELEMENTS.rss.get(name)),
 );
-
-export const RSS_FIELDS = new Map(SOURCES);
-
-/** In an Atom entry, an element with no namespace is Atom's. */
-export const ATOM_FIELDS = new Map([
-  ...SOURCES,
-  ...SOURCES.filter(([name]) => name.startsWith("atom:"))
-    .map(([name, source]): [string, FieldSource] => [name.slice("atom:".length), source]),
-]);

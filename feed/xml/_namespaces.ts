@@ -1,3 +1,5 @@
+import { checkLimit } from "../_limits.ts";
+
 /** Stands for every namespace that means nothing to us. */
 const FOREIGN = "foreign:";
 /** Stands for a prefix that was never declared and is not a customary one. */
@@ -18,6 +20,17 @@ const BY_URI: [RegExp, string][] = [
     "",
   ],
 ];
+const DRAFTS: [RegExp, string][] = [
+  [/purl\.org\/(?:echo|pie)\b|example\.com\/(?:necho|newformat)|uri\/of\/echo\/namespace/, "atom:"],
+  [/purl\.org\/net\/rss1\.1/, ""],
+];
+// These count only where the declaration has no other meaning. A feed whose default namespace is
+// XHTML is still a feed.
+const EXTRAS: [RegExp, string][] = [
+  [/w3\.org\/1999\/xhtml/, "xhtml:"],
+  [/modules\/rss091/, "rss091:"],
+  [/webns\.net\/mvcb/, "admin:"],
+];
 const BY_PREFIX = new Map([
   ...["sy", "content", "dcterms", "dc", "atom", "itunes", "media", "rdf"]
     .map((prefix): [string, string] => [prefix, `${prefix}:`]),
@@ -26,9 +39,18 @@ const BY_PREFIX = new Map([
   ["syn", "sy:"],
   ["a10", "atom:"],
   ["atom10", "atom:"],
-  // Its updateFrequency is not the syndication module's.
+  // podcast:updateFrequency is not the syndication module's updateFrequency.
   ["podcast", FOREIGN],
 ]);
+
+/** Whether the tag that starts `text` names the namespace of an early draft of Atom or RSS. */
+export function declaresDraftNamespace(text: string): boolean {
+  return lookUp(DRAFTS, text.slice(0, text.indexOf(">") + 1).toLowerCase()) !== undefined;
+}
+
+function lookUp(table: [RegExp, string][], uri: string): string | undefined {
+  return table.find(([pattern]) => pattern.test(uri))?.[1];
+}
 
 /** Gives each namespace one customary prefix, such as "sy:", whatever the document calls it. */
 export class Namespaces {
@@ -36,16 +58,23 @@ export class Namespaces {
   version = 0;
   readonly #bound = new Map<string, string | undefined>();
   readonly #shadowed: { depth: number; prefix: string; meaning: string | undefined }[] = [];
+  readonly #known: [RegExp, string][];
+
+  constructor(withDrafts: boolean) {
+    this.#known = withDrafts ? [...BY_URI, ...DRAFTS] : BY_URI;
+  }
 
   /** Binds `prefix` until the element at `depth` closes. A feed's own default namespace is "". */
   declare(prefix: string, uri: string, depth: number, onFeedElement: boolean): void {
     const plain = uri.slice(0, 200).toLowerCase().replace(/\s/g, "");
     const nearMiss = plain === "" || /purl\.org\/rss|syndicat/.test(plain) ||
       (prefix === "" && onFeedElement);
-    const meaning = BY_URI.find(([pattern]) => pattern.test(plain))?.[1] ??
-      (nearMiss ? BY_PREFIX.get(prefix) : undefined) ?? FOREIGN;
+    const meaning = lookUp(this.#known, plain) ?? (nearMiss ? BY_PREFIX.get(prefix) : undefined) ??
+      lookUp(EXTRAS, plain) ?? FOREIGN;
+    checkLimit("nameLength", prefix.length);
     this.#shadowed.push({ depth, prefix, meaning: this.#bound.get(prefix) });
     this.#bound.set(prefix, meaning);
+    checkLimit("names", Math.max(this.#bound.size, this.#shadowed.length));
     this.version++;
   }
 

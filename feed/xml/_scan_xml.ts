@@ -10,9 +10,9 @@ const QUESTION = 0x3f;
 const TAG_WITH_MARKUP = /<[\w:.-]+(?:\s+[\w:.-]+=(?:"[^"]{0,2000}"|'[^']{0,2000}')){1,30}\s*\/?>/y;
 
 /**
- * Reports the tags of `text` in order. The tokenizer goes one character at a time, so it gets only
- * the tags that need it, and not text, CDATA or bare tags, which are most of a feed. Getting one at
- * a time, it also cannot take "a < b" or an unclosed quote for a tag that swallows what follows.
+ * Reports the tags of `text` in order. The tokenizer is slow, so it gets only the tags that need it,
+ * and never text or CDATA. It gets one tag at a time, so that "a < b" or an unclosed quote cannot
+ * swallow the rest of the feed.
  */
 export function scanXml(text: string, handler: Required<TagHandler>): void {
   const reader = new TagReader(text, "xml", handler);

@@ -1,10 +1,22 @@
-import { escapeHtml, htmlToText, innerMarkup, innerText } from "../markup/_markup_text.ts";
+import type { Base } from "../_draft.ts";
+import { hasControls } from "../decoding/_controls.ts";
+import {
+  decodeReferences,
+  escapeHtml,
+  htmlToText,
+  innerMarkup,
+  innerText,
+  withoutLeftoverEntities,
+} from "../markup/_markup_text.ts";
 import type { StartTag } from "../markup/_tag_reader.ts";
+import type { Candidate } from "./_fields.ts";
 
 /** How an element holds its text. "rss" does not say whether it is plain or HTML. */
 export type TextType = "rss" | "text" | "html" | "xhtml" | "base64" | "other";
 
 const WRAPPER = /^<((?:[\w.-]+:)?)div(?:\s[^<>]*)?>/;
+const WRAPPER_BASE = /^\s*<(?:[\w.-]+:)?div\s[^<>]*?\bxml:base=(["'])([^<>]*?)\1/;
+const utf8 = new TextDecoder();
 
 /** The type of an Atom text construct: RFC 4287's, or the media type and mode of Atom 0.3. */
 export function atomTextType(tag: StartTag): TextType {
@@ -16,13 +28,47 @@ export function atomTextType(tag: StartTag): TextType {
   return mode === "xml" || (type.includes("xhtml") && mode !== "escaped") ? "xhtml" : "html";
 }
 
+/**
+ * The type of the text in an element that is base64 and not HTML: by Atom 0.3's mode, or because
+ * its media type is neither text nor XML (RFC 4287, 4.1.3.3).
+ */
+export function base64Type(tag: StartTag, type: TextType): "text" | "html" | undefined {
+  if (type === "text") {
+    return tag.attribute("mode")?.toLowerCase() === "base64" ? "text" : undefined;
+  }
+  return type === "other" && !/xml/i.test(tag.attribute("type")!) ? "html" : undefined;
+}
+
+/** The candidate as if it had been escaped and not encoded. Bytes that are not text stay encoded. */
+export function withBase64Decoded(candidate: Candidate, type: TextType): Candidate {
+  const bytes = base64Bytes(candidate.source);
+  const text = utf8.decode(bytes);
+  if (text === "" || text.includes("\ufffd") || hasControls(bytes)) return candidate;
+  return { ...candidate, source: escapeHtml(text), type };
+}
+
+/** The base for an element's content. XHTML may state one on the div around it. */
+export function wrapperBase({ source, type, base }: Candidate): Base | undefined {
+  const href = type === "xhtml" && WRAPPER_BASE.exec(source)?.[2];
+  return href ? { href: decodeReferences(href), outer: base } : base;
+}
+
+/**
+ * A title without the entities that were left in it. Atom says exactly how its text is escaped, so
+ * there they are taken as meant, unless CDATA shows that the publisher pasted HTML.
+ */
+export function repairTitle(title: string, { source, type }: Candidate): string {
+  const pasted = type === "rss" || (type === "text" && source.includes("<![CDATA["));
+  return pasted ? withoutLeftoverEntities(title) : title;
+}
+
 /** The source of an element as HTML. */
 export function asHtml(source: string, type: TextType): string {
   switch (type) {
     case "other":
       return "";
     case "base64":
-      return decodeBase64(source);
+      return utf8.decode(base64Bytes(source)).trim();
     case "xhtml":
       // Publishers also write type="xhtml" on HTML that they escaped.
       return startsWithTag(source) || !/^\s*(?:<!\[CDATA|&lt;)/.test(source)
@@ -37,9 +83,8 @@ export function asHtml(source: string, type: TextType): string {
 
 /** The source of an element as plain text. */
 export function asText(source: string, type: TextType): string {
-  if (type === "text" || type === "other") return innerText(source);
-  if (type !== "rss") return htmlToText(asHtml(source, type));
-  return innerText(source);
+  const isPlain = type === "rss" || type === "text" || type === "other";
+  return isPlain ? innerText(source) : htmlToText(asHtml(source, type));
 }
 
 function startsWithTag(source: string): boolean {
@@ -61,11 +106,13 @@ function unwrap(markup: string): string {
   return prefix ? inner.replaceAll(`<${prefix}`, "<").replaceAll(`</${prefix}`, "</") : inner;
 }
 
-function decodeBase64(source: string): string {
+/** No bytes, if the source is not base64. */
+function base64Bytes(source: string): Uint8Array {
+  const text = innerText(source);
   try {
-    const bytes = Uint8Array.from(atob(innerText(source)), (byte) => byte.charCodeAt(0));
-    return new TextDecoder().decode(bytes).trim();
+    const binary = atob(text);
+    return new Uint8Array(binary.length).map((_, at) => binary.charCodeAt(at));
   } catch {
-    return "";
+    return new Uint8Array();
   }
 }

@@ -1,13 +1,13 @@
-import { checkDepth } from "../_limits.ts";
+import { checkLimit } from "../_limits.ts";
 import type { StartTag, TagHandler } from "../markup/_tag_reader.ts";
-import { Namespaces } from "./_namespaces.ts";
+import type { Namespaces } from "./_namespaces.ts";
 import { scanXml } from "./_scan_xml.ts";
 
 /** What to do with the inside of one element. */
 export interface ElementReader {
   /**
-   * Returns the reader of a child, whose name is in lower case with its customary prefix. With
-   * none, the child and all in it are skipped; "empty" ends it at once, closed or not.
+   * Returns the reader for a child, whose name is in lower case with its customary prefix.
+   * `undefined` skips the child and all in it. "empty" ends it at once, even if it has no end tag.
    */
   child?(name: string, tag: StartTag): ElementReader | "empty" | undefined;
   /** Takes the source between the tags. It is not called for an element that is cut off. */
@@ -21,6 +21,7 @@ interface Name {
   written: string;
   /** How many elements of this name are open, so that a stray end tag costs no search. */
   open: number;
+  /** The name with its customary prefix, valid while the namespaces have this `version`. */
   resolved: string;
   version: number;
   /** Unescaped HTML leaves these open, and they must not add up to the limit on depth. */
@@ -32,8 +33,8 @@ const SELDOM_CLOSED =
 const FEED_ELEMENTS = /^(?:channel|item|entry)$/;
 
 /** Walks `text` once, with no tree. Returns whether every element that it opened was closed. */
-export function walkXml(text: string, document: ElementReader): boolean {
-  const walker = new Walker(text, document);
+export function walkXml(text: string, document: ElementReader, namespaces: Namespaces): boolean {
+  const walker = new Walker(text, document, namespaces);
   scanXml(text, walker);
   return walker.finished;
 }
@@ -43,12 +44,13 @@ class Walker implements TagHandler {
   readonly #text: string;
   readonly #document: ElementReader;
   readonly #names = new Map<string, Name>();
-  readonly #namespaces = new Namespaces();
+  readonly #namespaces: Namespaces;
   readonly #stack: { name: Name; reader: ElementReader | undefined; start: number }[] = [];
 
-  constructor(text: string, document: ElementReader) {
+  constructor(text: string, document: ElementReader, namespaces: Namespaces) {
     this.#text = text;
     this.#document = document;
+    this.#namespaces = namespaces;
   }
 
   startTag(tag: StartTag): void {
@@ -68,7 +70,7 @@ class Walker implements TagHandler {
       return;
     }
     name.open++;
-    checkDepth(stack.push({ name, reader, start: tag.end }));
+    checkLimit("depth", stack.push({ name, reader, start: tag.end }));
   }
 
   endTag(written: string, start: number): void {
@@ -93,6 +95,8 @@ class Walker implements TagHandler {
   #intern(spelling: string): Name {
     let name = this.#names.get(spelling);
     if (name) return name;
+    checkLimit("nameLength", spelling.length);
+    checkLimit("names", this.#names.size + 1);
     const written = spelling.toLowerCase();
     name = this.#names.get(written) ??
       { written, open: 0, resolved: "", version: -1, seldomClosed: SELDOM_CLOSED.test(written) };

@@ -1,17 +1,42 @@
-import type { Base, EntryDraft } from "../_draft.ts";
-import { innerText } from "../markup/_markup_text.ts";
+import type { Base, EntryDraft, FileLink, IdSource, Link } from "../_draft.ts";
+import type { Totals } from "../_limits.ts";
+import { innerText, looseText, withoutLeftoverEntities } from "../markup/_markup_text.ts";
 import type { StartTag } from "../markup/_tag_reader.ts";
-import { ATOM_FIELDS, type Field, RSS_FIELDS } from "./_entry_fields.ts";
-import { asHtml, asText, atomTextType, type TextType } from "./_text_construct.ts";
+import { ENTRY_ELEMENTS, type EntryField, NOT_IN_IDS } from "./_entry_fields.ts";
+import {
+  type Candidate,
+  type Candidates,
+  type FieldElement,
+  linkOf,
+  offer,
+  textOf,
+} from "./_fields.ts";
+import { type MediaFile, readMediaFile } from "./_media.ts";
+import {
+  asHtml,
+  asText,
+  atomTextType,
+  base64Type,
+  repairTitle,
+  withBase64Decoded,
+  wrapperBase,
+} from "./_text_construct.ts";
 import type { ElementReader } from "./_walk_xml.ts";
-import { baseWithin, personReader, skip } from "./_xml_elements.ts";
+import {
+  baseWithin,
+  emptyIfPointer,
+  leadsToPage,
+  personReader,
+  relationOf,
+  target,
+} from "./_xml_elements.ts";
 
-const BLANK = /^\s*(?:<!\[CDATA\[\s*\]\]>\s*)?$/;
+const WEB_ADDRESS = /^https?:\/\//i;
 
-interface Found {
-  rank: number;
-  source: string;
-  type: TextType;
+/** What an entry needs from its feed. */
+export interface EntryOwner {
+  readonly totals: Totals;
+  closeEntry(entry: EntryDraft | undefined): void;
 }
 
 /** Reads an RSS item or an Atom entry. */
@@ -20,106 +45,213 @@ export class EntryReader implements ElementReader {
   readonly #atom: boolean;
   readonly #base: Base | undefined;
   readonly #about: string | undefined;
-  readonly #take: (entry: EntryDraft) => void;
-  readonly #found = new Map<Field, Found>();
-  readonly #enclosures: EntryDraft["enclosures"] = [];
-  #alternate: (EntryDraft["link"] & { rank: number }) | undefined;
-  #linkBase: Base | undefined;
+  readonly #owner: EntryOwner;
+  readonly #best = noCandidates();
+  /** The best candidates among those that ids are made from. See `IdSource`. */
+  readonly #forId = noCandidates();
+  readonly #enclosures: FileLink[] = [];
+  #media: MediaFile[] | undefined;
+  #categories: string[] | undefined;
+  #artwork: Link | undefined;
+  #thumbnail: Link | undefined;
+  #alternate: (Link & { isPage: boolean }) | undefined;
   #guidIsLink = true;
   #sourceAuthor = "";
 
-  constructor(
-    tag: StartTag,
-    atom: boolean,
-    base: Base | undefined,
-    take: (entry: EntryDraft) => void,
-  ) {
+  constructor(tag: StartTag, atom: boolean, base: Base | undefined, owner: EntryOwner) {
     this.endsAt = tag.name.toLowerCase();
     this.#atom = atom;
-    this.#base = this.#linkBase = baseWithin(tag, base);
+    this.#base = baseWithin(tag, base);
     this.#about = tag.attribute("rdf:about");
-    this.#take = take;
+    this.#owner = owner;
   }
 
   child(name: string, tag: StartTag): ElementReader | "empty" | undefined {
-    if (name === "enclosure") return this.#enclose(tag, tag.attribute("url"));
-    const known = (this.#atom ? ATOM_FIELDS : RSS_FIELDS).get(name);
-    if (!known) return this.#container(name) ?? skip(tag);
-    const { field, rank, typed } = known;
+    const element = (this.#atom ? ENTRY_ELEMENTS.atom : ENTRY_ELEMENTS.rss).get(name);
+    if (element) return this.#field(element, tag);
+    switch (name) {
+      case "enclosure":
+        return this.#enclose(tag, tag.attribute("url"));
+      case "category":
+      case "atom:category":
+      case "dc:subject":
+        return this.#category(tag);
+      case "media:group":
+        return { child: (name, tag) => this.child(name, tag) };
+      case "media:content":
+        this.#addMedia(readMediaFile(tag, this.#base));
+        break;
+      case "media:thumbnail":
+        this.#thumbnail ??= target(tag, this.#base);
+        break;
+      case "itunes:image":
+        this.#artwork ??= target(tag, this.#base);
+        break;
+      case "source":
+      case "atom:source":
+        if (this.#atom) return this.#source();
+    }
+    return emptyIfPointer(tag);
+  }
+
+  close(): void {
+    this.#owner.closeEntry(this.draft());
+  }
+
+  /** The entry as far as it has been read, unless it is blank. */
+  draft(): EntryDraft | undefined {
+    const best = this.#best;
+    const media = this.#media;
+    const guid = textOf(best.guid);
+    const link = linkOf(best.link) ?? this.#alternate ??
+      (this.#guidIsLink ? webLink(guid) : undefined);
+    const title = best.title && asText(best.title.source, best.title.type);
+    const full = htmlOf(best.content);
+    const summary = htmlOf(best.summary);
+    const body = full ? best.content : best.summary ?? best.caption;
+    const content = full || (best.summary ? summary : htmlOf(body));
+    const playable = media?.filter(({ kind }) => kind === "playable");
+    const published = textOf(best.published);
+    const updated = textOf(best.updated);
+    const author = textOf(best.author) ?? this.#sourceAuthor;
+    this.#owner.totals.addText((content?.length ?? 0) + (full && summary ? summary.length : 0));
+
+    const forId = this.#forId;
+    const idBody = forId.content ?? forId.summary ?? forId.caption;
+    const idSource: IdSource = {
+      guid: guid ?? this.#about,
+      link: link?.href,
+      title: forId.title === best.title
+        ? title
+        : forId.title && asText(forId.title.source, forId.title.type),
+      published: forId.published && published,
+      updated,
+      enclosure: this.#enclosures[0]?.href,
+      content: idBody === body ? content : htmlOf(idBody),
+    };
+    const draft: EntryDraft = {
+      idSource,
+      idApart: isBlank(idSource) && !textOf(forId.author) && !this.#sourceAuthor,
+      title: title && repairTitle(title, best.title!),
+      link: link ?? (this.#atom ? webLink(guid) : undefined),
+      author: looseText(author),
+      published,
+      updated,
+      content,
+      contentBase: content ? wrapperBase(body!) : undefined,
+      summary: full && summary !== full ? summary : undefined,
+      categories: this.#categories,
+      image: this.#artwork ?? this.#thumbnail ?? media?.find(({ kind }) => kind === "picture"),
+      media,
+      duration: textOf(best.duration) ?? playable?.find(({ duration }) => duration)?.duration,
+      enclosures: this.#enclosures.length === 0 && playable ? playable : this.#enclosures,
+    };
+    if (!draft.idApart) return draft;
+    draft.idSource = { title, published, enclosure: media?.[0].href, content };
+    return isBlank(draft.idSource) ? undefined : draft;
+  }
+
+  #field(element: FieldElement<EntryField>, tag: StartTag): ElementReader | "empty" | undefined {
+    const { field, rank, typed } = element;
+    const inId = !NOT_IN_IDS.has(element);
+    if (!inId && emptyIfPointer(tag)) return "empty";
     if (field === "link" && tag.attribute("href")) return this.#link(tag);
-    if (rank >= (this.#found.get(field)?.rank ?? Infinity)) return undefined;
-    if (field === "link") this.#linkBase = baseWithin(tag, this.#base);
+    if (rank >= (this.#forId[field]?.rank ?? Infinity)) return undefined;
     if (field === "guid") {
       this.#guidIsLink = !typed && !/false/i.test(tag.attribute("ispermalink") ?? "");
     }
-    const type = typed ? atomTextType(tag) : "rss";
-    const keep = (source: string): void => {
-      if (type !== "other" && !BLANK.test(source)) this.#found.set(field, { rank, source, type });
+    const type = typed ? atomTextType(tag) : field === "content" && !inId ? "xhtml" : "rss";
+    const encoded = typed && holdsText(field) ? base64Type(tag, type) : undefined;
+    const base = baseWithin(tag, this.#base);
+    const keep = (source: string, isHtml?: boolean): void => {
+      const candidate = { rank, source, type, base };
+      if (inId && !isHtml) offer(this.#forId, field, candidate);
+      offer(this.#best, field, encoded ? withBase64Decoded(candidate, encoded) : candidate);
     };
     return field === "author" ? personReader(keep) : { close: keep };
   }
 
-  close(): void {
-    this.#take(this.draft());
-  }
-
-  /** The entry as far as it has been read. */
-  draft(): EntryDraft {
-    const title = this.#found.get("title");
-    const content = this.#found.get("content");
-    const guid = this.#text("guid");
-    const href = this.#text("link");
-    const permalink = this.#guidIsLink && guid && /^https?:\/\//i.test(guid);
-    return {
-      guid: guid ?? this.#about,
-      title: title && asText(title.source, title.type),
-      link: href
-        ? { href, base: this.#linkBase }
-        : this.#alternate ?? (permalink ? { href: guid } : undefined),
-      author: this.#text("author") ?? (this.#sourceAuthor || undefined),
-      published: this.#text("published"),
-      updated: this.#text("updated"),
-      content: content && asHtml(content.source, content.type),
-      enclosures: this.#enclosures,
+  /** RFC 4287, 4.2.1: the author of a copied entry's source comes before the feed's. */
+  #source(): ElementReader {
+    const keep = (source: string, isHtml: boolean): void => {
+      if (!isHtml) this.#sourceAuthor ||= innerText(source);
     };
-  }
-
-  #container(name: string): ElementReader | undefined {
-    // YouTube has its descriptions here.
-    if (name === "media:group") return { child: (name, tag) => this.child(name, tag) };
-    if (!this.#atom || (name !== "atom:source" && name !== "source")) return undefined;
-    // RFC 4287, 4.2.1: the author of a copied entry's source comes before the feed's.
-    const keep = (source: string): void => void (this.#sourceAuthor ||= innerText(source));
     return { child: (name) => /^(?:atom:)?author$/.test(name) ? personReader(keep) : undefined };
-  }
-
-  #text(field: Field): string | undefined {
-    const found = this.#found.get(field);
-    return (found && innerText(found.source)) || undefined;
   }
 
   #link(tag: StartTag): "empty" {
     const href = tag.attribute("href")!;
-    const relation = (tag.attribute("rel") ?? "alternate").toLowerCase()
-      .replace("http://www.iana.org/assignments/relation/", "");
+    const relation = relationOf(tag);
     if (relation === "enclosure") return this.#enclose(tag, href);
-    const rank = /html/i.test(tag.attribute("type") ?? "html") ? 0 : 1;
-    if (relation === "alternate" && rank < (this.#alternate?.rank ?? Infinity)) {
-      this.#alternate = { href, base: baseWithin(tag, this.#base), rank };
+    if (relation !== "alternate" || this.#alternate?.isPage) return "empty";
+    const isPage = leadsToPage(tag);
+    if (isPage || !this.#alternate) {
+      this.#alternate = { href, base: baseWithin(tag, this.#base), isPage };
     }
     return "empty";
   }
 
   #enclose(tag: StartTag, href: string | undefined): "empty" {
-    if (href) {
-      const base = baseWithin(tag, this.#base);
-      this.#enclosures.push({
-        href,
-        base,
-        type: tag.attribute("type"),
-        length: tag.attribute("length"),
-      });
-    }
+    if (!href) return "empty";
+    this.#owner.totals.addEnclosures(1);
+    this.#enclosures.push({
+      href,
+      base: baseWithin(tag, this.#base),
+      type: tag.attribute("type"),
+      length: tag.attribute("length"),
+    });
     return "empty";
   }
+
+  #addMedia(file: MediaFile | undefined): void {
+    if (!file) return;
+    this.#owner.totals.addEnclosures(1);
+    (this.#media ??= []).push(file);
+  }
+
+  #category(tag: StartTag): ElementReader | "empty" | undefined {
+    const term = tag.attribute("term") ?? tag.attribute("label");
+    const empty = emptyIfPointer(tag);
+    if (!term && !empty) return { close: (source) => this.#addCategory(innerText(source)) };
+    this.#addCategory(term ?? tag.text());
+    return empty;
+  }
+
+  #addCategory(name: string): void {
+    if (!name) return;
+    this.#owner.totals.addCategories(1);
+    (this.#categories ??= []).push(withoutLeftoverEntities(name));
+  }
+}
+
+/** Every field is named from the start, so that V8 gives all of these objects one shape. */
+function noCandidates(): Candidates<EntryField> {
+  return {
+    guid: undefined,
+    title: undefined,
+    link: undefined,
+    author: undefined,
+    published: undefined,
+    updated: undefined,
+    content: undefined,
+    summary: undefined,
+    caption: undefined,
+    duration: undefined,
+  };
+}
+
+function holdsText(field: EntryField): boolean {
+  return field === "title" || field === "content" || field === "summary";
+}
+
+function htmlOf(candidate: Candidate | undefined): string | undefined {
+  return candidate && asHtml(candidate.source, candidate.type);
+}
+
+function webLink(href: string | undefined): Link | undefined {
+  return href && WEB_ADDRESS.test(href) ? { href } : undefined;
+}
+
+function isBlank({ guid, link, title, published, updated, enclosure, content }: IdSource): boolean {
+  return !(guid || link || title || published || updated || enclosure || content);
 }

@@ -16,6 +16,7 @@ for (const [format, text] of Object.entries(SAMPLES)) {
         author: "Ann",
         published: new Date("2024-01-02T03:04:05Z"),
         content: "<p>Long\ntext</p>",
+        ...format === "rss" && { summary: "Short" },
         enclosures: [{ url: "https://example.com/1.mp3", type: "audio/mpeg", length: 12 }],
       }],
     });

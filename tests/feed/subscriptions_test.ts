@@ -27,12 +27,12 @@ for (const [trait, body] of Object.entries(PLAIN)) {
 }
 
 Deno.test("a bad line is reported by number, without its password, and the rest go in", () => {
-  const bad = ["a.test/feed", "ftp://ann:secret@a.test", "ann:secret@a.test", "http://"];
+  const bad = ["feeds.txt", "ftp://ann:secret@a.test", "ann:secret@a.test", "http://"];
   bad.push("http://a.test/my feed", `${A} ${B}`, `${A},${B}`, "http://ann:sec/ret@a.test");
   const { subscriptions, complaints } = readSubscriptions([A, ...bad, B].join("\r\n"));
   assert.deepEqual(subscriptions, [{ url: A }, { url: B }]);
   assert.deepEqual(complaints.map(({ line }) => line), bad.map((_, index) => index + 2));
-  assert.match(complaints[0].message, /https:\/\/.*"a\.test\/feed"/);
+  assert.match(complaints[0].message, /https:\/\/.*"feeds\.txt"/);
   assert.doesNotMatch(JSON.stringify(complaints), /sec/);
 });
 
@@ -43,7 +43,7 @@ Deno.test("a comma ends an address only under a row of headings", () => {
 });
 
 const OUTLINES: [trait: string, body: string, title: string][] = [
-  ["folders", `<outline text="F"><outline text="T" xmlUrl="${B}"></outline></outline>`, "T"],
+  ["end tags", `<outline text="T" xmlUrl="${B}"></outline>`, "T"],
   ["any case and quoting", `<OUTLINE TITLE='T' XMLURL=${B} />`, "T"],
   [
     "entities",

@@ -59,6 +59,7 @@ Deno.test("./timing and ./feed load no network, KV or PostgreSQL code", () => {
   );
   assert.deepEqual([...names].sort(), [
     "feed npm:@exodus/bytes",
+    "feed npm:chardet",
     "feed npm:entities",
     "feed npm:htmlparser2",
   ]);

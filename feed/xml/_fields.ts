@@ -1,0 +1,64 @@
+import type { Base, Link } from "../_draft.ts";
+import { innerText } from "../markup/_markup_text.ts";
+import type { TextType } from "./_text_construct.ts";
+
+/** What an element gives. */
+export interface FieldElement<Field> {
+  field: Field;
+  /** Of two elements for one field, the lower rank wins. */
+  rank: number;
+  /** Whether its text is plain unless a `type` attribute says otherwise, as in Atom. */
+  typed: boolean;
+}
+
+/** The source between an element's tags, which is decoded only if no better element turns up. */
+export interface Candidate {
+  rank: number;
+  source: string;
+  type: TextType;
+  base: Base | undefined;
+}
+
+/** The best candidate so far for each field. */
+export type Candidates<Field extends string> = { [F in Field]?: Candidate };
+
+const BLANK = /^\s*(?:<!\[CDATA\[\s*\]\]>\s*)?$/;
+
+/** Indexes a table that lists, for each field, the elements that can give it, the best first. */
+export function indexElements<Field extends string>(
+  table: Record<Field, string>,
+): Record<"rss" | "atom", Map<string, FieldElement<Field>>> {
+  const rss = new Map<string, FieldElement<Field>>();
+  for (const field in table) {
+    for (const [rank, name] of table[field].split(" ").entries()) {
+      rss.set(name, { field, rank, typed: /^(?:atom|media):/.test(name) });
+    }
+  }
+  // In Atom, an element with no namespace is Atom's.
+  const atom = new Map(rss);
+  for (const [name, element] of rss) {
+    if (name.startsWith("atom:")) atom.set(name.slice("atom:".length), element);
+  }
+  return { rss, atom };
+}
+
+/** Keeps `candidate` if it says something and outranks the one that `field` has. */
+export function offer<Field extends string>(
+  candidates: Candidates<Field>,
+  field: Field,
+  candidate: Candidate,
+): void {
+  const best = candidates[field];
+  if (best && best.rank <= candidate.rank) return;
+  if (candidate.type === "other" || BLANK.test(candidate.source)) return;
+  candidates[field] = candidate;
+}
+
+export function textOf(candidate: Candidate | undefined): string | undefined {
+  return (candidate && innerText(candidate.source)) || undefined;
+}
+
+export function linkOf(candidate: Candidate | undefined): Link | undefined {
+  const href = textOf(candidate);
+  return href === undefined ? undefined : { href, base: candidate!.base };
+}
