@@ -3,7 +3,7 @@ import { type Entry, maskPasswords, type PollEvent, type UpdatedEvent } from "..
 import { showTime } from "../terminal/_format.ts";
 import { besideUrl } from "../terminal/_messages.ts";
 import { isTerminal, paint } from "../terminal/_paint.ts";
-import { write } from "../terminal/_streams.ts";
+import { writeLines } from "../terminal/_streams.ts";
 import { jsonLine, note, plain } from "../terminal/_text.ts";
 
 /** Entries go to standard output, and other news to standard error. */
@@ -15,7 +15,7 @@ export async function printEvent(event: PollEvent, json: boolean = false): Promi
   }
   if (type === "failed") note(`Failed: ${url}: ${besideUrl(event.error.message, url)}`, "red");
   if (type !== "updated" || event.entries.length === 0) return;
-  await write((json ? asJson : isTerminal(process.stdout) ? forPeople : asColumns)(event));
+  await writeLines((json ? asJson : isTerminal(process.stdout) ? forPeople : asColumns)(event));
 }
 
 function asJson({ url, entries }: UpdatedEvent): string {
