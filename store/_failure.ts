@@ -12,8 +12,14 @@ const CAUSES: [RegExp, StoreErrorCode, string][] = [
   // What SQLite makes of a quota or a limit on the size of files.
   [/disk I\/O error/i, "full", "cannot be written, as its disk is full or failing"],
   [/malformed|not a database/i, "damaged", "is damaged, or is not a database"],
+  // A KV Connect server refused the token, or there is none.
   [
-    /Requires \w+ access|permission denied|readonly database|EACCES|EROFS|authentication failed/i,
+    /unauthori[sz]ed|forbidden|status:? 40[13]\b|DENO_KV_ACCESS_TOKEN/i,
+    "permission",
+    "needs a valid token in DENO_KV_ACCESS_TOKEN",
+  ],
+  [
+    /must be owner|Requires \w+ access|permission denied|readonly database|EACCES|EROFS|authentication failed/i,
     "permission",
     "may not be used",
   ],

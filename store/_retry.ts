@@ -4,10 +4,10 @@ import { sleep } from "../internal/wait.ts";
 /** How long a locked or restarting database is waited for. */
 export const PATIENCE = 30 * SECOND;
 
-/** Runs `attempt` until it succeeds, fails for good, or has failed in passing for too long. */
+/** Runs `attempt` until it succeeds, fails for good, or has had transient failures for too long. */
 export async function retry<T>(
   attempt: () => Promise<T>,
-  isPassing: (error: unknown) => boolean,
+  isTransient: (error: unknown) => boolean,
   longestPause: number,
 ): Promise<T> {
   let giveUpAt: number | undefined;
@@ -16,8 +16,8 @@ export async function retry<T>(
       return await attempt();
     } catch (error) {
       giveUpAt ??= performance.now() + PATIENCE;
-      if (!isPassing(error) || performance.now() > giveUpAt) throw error;
-      // At random, or two workers that collided would collide again.
+      if (!isTransient(error) || performance.now() > giveUpAt) throw error;
+      // The pause is random, so that two workers that collided do not collide again.
       await sleep(pause * Math.random());
     }
   }

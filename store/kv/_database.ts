@@ -1,21 +1,14 @@
 import { NO_BYTES, plainBytes } from "../../internal/bytes.ts";
-import { after } from "../../internal/wait.ts";
-import { storeFailure } from "../_failure.ts";
-import { PATIENCE, retry } from "../_retry.ts";
+import { batchesOf, mapConcurrently } from "../_batches.ts";
 import { Running } from "../_running.ts";
 import { StoreError } from "../store_error.ts";
+import type { Entry, Key, Kv } from "./_binding.ts";
+import { callKv, type Link } from "./_call.ts";
 
 export const VALUE_LIMIT = 65_536;
-/** Deno allows 100 checks in a commit, but `@deno/kv` only 10. It is also the most for getMany. */
-export const KEYS_AT_ONCE = 10;
+const KEYS_PER_READ = 10;
+const LARGEST_RANGE = 500;
 
-export type Key = readonly (string | number)[];
-
-export interface Entry {
-  key: Key;
-  value: Uint8Array | null;
-  versionstamp: string | null;
-}
 export type Found = Entry & { value: Uint8Array };
 
 /** One atomic commit. A change without a value is a deletion. */
@@ -24,63 +17,30 @@ export interface Commit {
   changes: { key: Key; value?: Uint8Array; expireIn?: number }[];
 }
 
-/** What we use of `Deno.Kv` and of `@deno/kv`. */
-export interface Kv {
-  getMany(keys: Key[]): Promise<Entry[]>;
-  list(selector: { start: Key; end: Key }, options: object): AsyncIterable<Entry>;
-  atomic(): {
-    check(...checks: Commit["checks"]): unknown;
-    set(key: Key, value: Uint8Array, options?: { expireIn: number }): unknown;
-    delete(key: Key): unknown;
-    commit(): Promise<{ ok: boolean; versionstamp?: string }>;
-  };
-  close(): void;
-}
-
 /** A key part that sorts after every part we write: they are numbers or ASCII text. */
 export const LAST = Infinity;
 
-/** Runs a call on KV, waits out other processes' locks, and reports a failure as ours. */
-export async function callKv<T>(label: string, call: () => Promise<T>): Promise<T> {
-  try {
-    const attempt = /^https?:/i.test(label) ? (): Promise<T> => withinPatience(call()) : call;
-    return await retry(attempt, (error) => storeFailure(error, label).code === "locked", 50);
-  } catch (error) {
-    throw storeFailure(error, label);
-  }
-}
-
-/** A KV Connect client tries a lost server again and again, for ever. */
-function withinPatience<T>(call: Promise<T>): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const cancel = after(PATIENCE, () => reject(new Error(`no answer in ${PATIENCE} ms`)));
-    call.then(resolve, reject).finally(cancel);
-  });
-}
-
 /** The keys under one prefix of a KV database. Values are bytes: nothing else crosses runtimes. */
 export class Database {
+  readonly link: Link;
   readonly #kv: Kv;
   readonly #prefix: Key;
-  readonly #label: string;
   readonly #running: Running;
 
-  constructor(kv: Kv, prefix: Key, label: string) {
+  constructor(kv: Kv, prefix: Key, link: Link) {
+    this.link = link;
     this.#kv = kv;
     this.#prefix = prefix;
-    this.#label = label;
-    this.#running = new Running(label);
+    this.#running = new Running(link.label);
   }
 
   async get(key: Key): Promise<Entry> {
-    return (await this.getMany([key]))[0];
+    return (await this.#read([key]))[0];
   }
 
-  getMany(keys: Key[]): Promise<Entry[]> {
-    return this.#call(async () => {
-      const entries = await this.#kv.getMany(keys.map((key) => this.#outer(key)));
-      return entries.map((entry) => this.#inner(entry));
-    });
+  async getMany(keys: Key[]): Promise<Entry[]> {
+    return (await mapConcurrently(batchesOf(keys, KEYS_PER_READ), (some) => this.#read(some)))
+      .flat();
   }
 
   /** Up to `limit` (at most 500) entries from `start` up to but not including `end`, in one read. */
@@ -95,14 +55,23 @@ export class Database {
     });
   }
 
-  /** A whole range. Reads start small, as many callers stop early, and grow to `largestRead`. */
-  async *scan(start: Key, end: Key, largestRead: number): AsyncGenerator<Found> {
-    for (let limit = Math.min(16, largestRead);; limit = Math.min(4 * limit, largestRead)) {
+  /** A whole range, one read at a time. Each read is four times as large as the last, up to `most`. */
+  async *scan(
+    start: Key,
+    end: Key,
+    { first = 16, most = LARGEST_RANGE }: { first?: number; most?: number } = {},
+  ): AsyncGenerator<Found[]> {
+    for (let limit = Math.min(first, most);; limit = Math.min(4 * limit, most)) {
       const entries = await this.range(start, end, limit);
-      yield* entries;
+      yield entries;
       if (entries.length < limit) return;
       start = [...entries[limit - 1].key, ""];
     }
+  }
+
+  /** A whole range, one entry at a time, in reads of at most `most` entries. */
+  async *entries(start: Key, end: Key, most: number): AsyncGenerator<Found> {
+    for await (const entries of this.scan(start, end, { most })) yield* entries;
   }
 
   /** Gives the new versionstamp, or `undefined` if a check failed. */
@@ -121,7 +90,7 @@ export class Database {
   }
 
   damaged(what: string, cause?: unknown): StoreError {
-    return new StoreError("damaged", `The store ${this.#label} is damaged: ${what}`, { cause });
+    return new StoreError("damaged", `The store ${this.link.label} is damaged: ${what}`, { cause });
   }
 
   /** Refuses further calls, and resolves when those under way have ended. */
@@ -129,12 +98,19 @@ export class Database {
     return this.#running.end();
   }
 
+  #read(keys: Key[]): Promise<Entry[]> {
+    return this.#call(async () => {
+      const entries = await this.#kv.getMany(keys.map((key) => this.#outer(key)));
+      return entries.map((entry) => this.#inner(entry));
+    });
+  }
+
   #call<T>(call: () => Promise<T>): Promise<T> {
-    return this.#running.start(() => callKv(this.#label, call));
+    return this.#running.start(() => callKv(this.link, call));
   }
 
   #outer(key: Key): Key {
-    return [...this.#prefix, ...key];
+    return this.#prefix.concat(key);
   }
 
   #inner({ key, value, versionstamp }: Entry): Entry {

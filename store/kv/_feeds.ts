@@ -2,26 +2,23 @@ import { concat, NO_BYTES } from "../../internal/bytes.ts";
 import { shortKey } from "../_keys.ts";
 import type { FeedRow, FeedStore } from "../feed_store.ts";
 import { claim } from "./_claim.ts";
+import type { Committer } from "./_committer.ts";
 import { type Database, LAST, VALUE_LIMIT } from "./_database.ts";
-import { Pages } from "./_pages.ts";
+import { decodeRow, publicRow, rowKey } from "./_row.ts";
 import { kvSharedState } from "./_shared_state.ts";
-import { writeAll, writeEach } from "./_write.ts";
+import { RowWriter } from "./_writer.ts";
 
-/** A copy, so that callers neither see our own fields nor can change a remembered page. */
-function publicRow({ url, due, leased, stamp, record }: FeedRow): FeedRow {
-  return { url, due, leased, stamp, record };
-}
-
-export function kvFeeds(database: Database): FeedStore {
-  const pages = new Pages(database);
-
+export function kvFeeds(database: Database, committer: Committer): FeedStore {
+  const writer = new RowWriter(database, committer);
   return {
     async getFeed(url): Promise<FeedRow | undefined> {
-      const row = (await pages.find(shortKey(url))).rows.find((row) => row.url === url);
+      const row = decodeRow(database, await database.get(rowKey(url)));
       return row && publicRow(row);
     },
     async *listFeeds(): AsyncGenerator<FeedRow> {
-      for await (const page of pages.all()) yield* page.rows.map(publicRow);
+      for await (const entries of database.scan(["feed"], ["feed", LAST])) {
+        for (const entry of entries) yield publicRow(decodeRow(database, entry)!);
+      }
     },
     async getSeen(url): Promise<Uint8Array> {
       const prefix = ["seen", shortKey(url)];
@@ -31,13 +28,13 @@ export function kvFeeds(database: Database): FeedStore {
       const chunks = await database.range(prefix, [...prefix, LAST], 255);
       return concat(chunks.map((chunk) => chunk.value));
     },
-    writeFeeds: (writes) => writeEach(pages, writes),
-    writeFeedPair: (first, second) => writeAll(pages, [first, second]),
-    claimFeeds: async (request) => (await claim(database, pages, request)).map(publicRow),
+    writeFeeds: (writes) => writer.writeEach(writes),
+    writeFeedPair: (first, second) => writer.writeAll([first, second]),
+    claimFeeds: async (request) => (await claim(database, writer, request)).map(publicRow),
     async nextDue(): Promise<number> {
-      const [first] = await database.range(["due"], ["due", LAST], 1);
+      const [first] = await database.range(["queue"], ["queue", LAST], 1);
       return first ? Number(first.key[1]) : Infinity;
     },
-    ...kvSharedState(database),
+    ...kvSharedState(database, committer),
   };
 }

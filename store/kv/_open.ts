@@ -1,63 +1,61 @@
-import { mkdir, stat, writeFile } from "node:fs/promises";
-import { dirname, resolve } from "node:path";
-import { fromUtf8, utf8 } from "../../internal/bytes.ts";
+import { fromUtf8, NO_BYTES, utf8 } from "../../internal/bytes.ts";
 import { assembleStore, type Opening } from "../_assemble.ts";
 import { missingStore } from "../_failure.ts";
 import { checkFormat, FORMAT } from "../format.ts";
 import type { OpenKv, Store } from "../types.ts";
-import { callKv, Database, type Kv } from "./_database.ts";
+import { connect, isKvConnectUrl, type Kv } from "./_binding.ts";
+import { callKv, withTimeout } from "./_call.ts";
+import { Committer } from "./_committer.ts";
+import { type Commit, Database } from "./_database.ts";
 import { kvFeeds } from "./_feeds.ts";
+import { upgradePages } from "./_upgrade.ts";
 import { kvValues } from "./_values.ts";
 
 const ROOT = "feedclock";
+const FORMAT_KEY = [ROOT];
+/** Present if the database once had format 1. A namespace is upgraded when it is first opened. */
+const HAD_FORMAT_1_KEY = [ROOT, 1];
 
-export async function openKvStore(
-  location: string | OpenKv,
-  { namespace, create, label }: Opening,
-): Promise<Store> {
+export async function openKvStore(location: string | OpenKv, opening: Opening): Promise<Store> {
+  const { label, namespace } = opening;
   const ours = typeof location === "string";
-  const isFile = ours && location !== ":memory:" && !/^https?:\/\//i.test(location);
-  if (isFile && !create && !await stat(location).catch(() => false)) throw missingStore(label);
-  const kv = ours ? await callKv(label, () => connect(location)) : location as Kv;
-  const database = new Database(kv, [ROOT, namespace], label);
+  const link = { label, mayBeRemote: !ours || isKvConnectUrl(location) };
+  // A server that was never reached is not tried again, so that a wrong address fails at once.
+  const kv = ours
+    ? await callKv({ label, mayBeRemote: false }, () => {
+      const connecting = connect(location, opening);
+      return link.mayBeRemote ? withTimeout(connecting) : connecting;
+    })
+    : location as Kv;
+  const database = new Database(kv, [ROOT, namespace], link);
+  const committer = new Committer(database);
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> =>
     closing ??= database.end().then(() => ours ? kv.close() : undefined);
   try {
-    checkFormat(await readOrMarkFormat(new Database(kv, [], label)), label);
+    const { hadFormat1 } = await markFormat(new Database(kv, [], link), opening);
+    if (hadFormat1) await upgradePages(database, committer);
   } catch (error) {
     await close();
     throw error;
   }
-  return assembleStore(kvValues(database), kvFeeds(database), close);
+  return assembleStore(kvValues(database), kvFeeds(database, committer), close);
 }
 
-async function connect(location: string): Promise<Kv> {
-  if (location !== ":memory:" && !/^https?:\/\//i.test(location)) {
-    // Made absolute, since SQLite gives names such as ":x" and "file:x" a meaning of their own.
-    location = resolve(location);
-    // For the owner alone: the URLs of private feeds hold passwords.
-    await mkdir(dirname(location), { recursive: true, mode: 0o700 }).catch(unlessNotCapable);
-    // Only if it is new. Whatever else is wrong, opening it will say.
-    await writeFile(location, "", { flag: "wx", mode: 0o600 }).catch(() => {});
-  }
-  const { Deno } = globalThis as { Deno?: { openKv?: (location: string) => Promise<Kv> } };
-  // Deno.openKv exists only with --unstable-kv. The npm binding opens the same files without it.
-  if (Deno?.openKv) return await Deno.openKv(location);
-  const { openKv } = await import("npm:@deno/kv@0.14.0");
-  return await openKv(location) as unknown as Kv;
-}
-
-/** Deno may have been granted the file but not its folder, which then has to exist already. */
-function unlessNotCapable(error: Error): void {
-  if (error.name !== "NotCapable") throw error;
-}
-
-async function readOrMarkFormat(database: Database): Promise<number> {
-  const key = [ROOT];
+/** Marks a new or older database as having our format, after which older releases refuse it. */
+async function markFormat(
+  database: Database,
+  { create, label }: Opening,
+): Promise<{ hadFormat1: boolean }> {
   while (true) {
-    const entry = await database.get(key);
-    if (entry.value) return Number(fromUtf8(entry.value));
-    await database.commit({ checks: [entry], changes: [{ key, value: utf8(String(FORMAT)) }] });
+    const [entry, history] = await database.getMany([FORMAT_KEY, HAD_FORMAT_1_KEY]);
+    const changes: Commit["changes"] = [{ key: FORMAT_KEY, value: utf8(String(FORMAT)) }];
+    if (entry.value) {
+      const found = Number(fromUtf8(entry.value));
+      checkFormat(found, label);
+      if (found === FORMAT) return { hadFormat1: history.value !== null };
+      changes.push({ key: HAD_FORMAT_1_KEY, value: NO_BYTES });
+    } else if (!create) throw missingStore(label);
+    await database.commit({ checks: [entry], changes });
   }
 }

@@ -1,9 +1,10 @@
 import { frame, NO_BYTES, unframe } from "../../internal/bytes.ts";
-import { batchesOf } from "../_batches.ts";
 import { shortKey } from "../_keys.ts";
 import { type SharedState, TURN_RETENTION, waitForTurn } from "../_shared_state.ts";
-import type { HostPause, HostTurn } from "../feed_store.ts";
-import { type Commit, type Database, type Entry, KEYS_AT_ONCE, LAST } from "./_database.ts";
+import type { HostPause } from "../feed_store.ts";
+import type { Entry } from "./_binding.ts";
+import type { Committer } from "./_committer.ts";
+import { type Database, LAST } from "./_database.ts";
 
 /** Written with every change to a pause, so that one read tells whether any has changed. */
 const PAUSES_VERSION = ["pauses"];
@@ -12,7 +13,7 @@ function decode<T>({ value }: Entry): T | undefined {
   return value ? unframe<T>(value)[0] : undefined;
 }
 
-export function kvSharedState(database: Database): SharedState {
+export function kvSharedState(database: Database, committer: Committer): SharedState {
   let listed: { version: string | null; pauses: HostPause[] } | undefined;
 
   /** Sets or deletes a host's pause, unless the stored pause ends after `time`. */
@@ -26,30 +27,13 @@ export function kvSharedState(database: Database): SharedState {
     }
   }
 
-  async function takeBatch(turns: HostTurn[], now: number): Promise<number[]> {
-    while (true) {
-      const entries = await database.getMany(turns.map(({ host }) => ["turn", shortKey(host)]));
-      const commit: Commit = { checks: [], changes: [] };
-      const waits = entries.map((entry, index) => {
-        const { gap } = turns[index];
-        const wait = waitForTurn(decode<number>(entry) ?? -Infinity, gap, now);
-        if (wait > 0) return wait;
-        const expireIn = Math.ceil(gap) + TURN_RETENTION;
-        commit.checks.push(entry);
-        commit.changes.push({ key: entry.key, value: frame(now), expireIn });
-        return 0;
-      });
-      if (commit.changes.length === 0 || await database.commit(commit)) return waits;
-    }
-  }
-
   return {
     async listPauses(): Promise<HostPause[]> {
       const { versionstamp: version } = await database.get(PAUSES_VERSION);
       if (listed?.version !== version) {
         const pauses: HostPause[] = [];
-        for await (const entry of database.scan(["pause"], ["pause", LAST], 500)) {
-          pauses.push(decode(entry)!);
+        for await (const entries of database.scan(["pause"], ["pause", LAST])) {
+          pauses.push(...entries.map((entry) => decode<HostPause>(entry)!));
         }
         listed = { version, pauses };
       }
@@ -58,9 +42,20 @@ export function kvSharedState(database: Database): SharedState {
     pauseHost: (pause) => changePause(pause.host, pause.until, frame(pause)),
     resumeHost: (host, now) => changePause(host, now),
     async takeTurns(turns, now): Promise<number[]> {
-      const waits: number[] = [];
-      for (const batch of batchesOf(turns, KEYS_AT_ONCE)) {
-        waits.push(...await takeBatch(batch, now));
+      const waits = turns.map(() => 0);
+      let pending = turns.map(({ host, gap }, at) => ({ key: ["turn", shortKey(host)], gap, at }));
+      while (pending.length > 0) {
+        const entries = await database.getMany(pending.map(({ key }) => key));
+        const granted = pending.map((turn, index) => ({ ...turn, last: entries[index] }))
+          .filter(({ gap, at, last }) => {
+            waits[at] = waitForTurn(decode<number>(last) ?? -Infinity, gap, now);
+            return waits[at] === 0;
+          });
+        const versionstamps = await committer.commitEach(granted.map(({ key, gap, last }) => ({
+          checks: [last],
+          changes: [{ key, value: frame(now), expireIn: Math.ceil(gap) + TURN_RETENTION }],
+        })));
+        pending = granted.filter((_, index) => !versionstamps[index]);
       }
       return waits;
     },

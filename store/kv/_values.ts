@@ -1,22 +1,17 @@
-// Values of any size in KV. A small one stands in its head. A large one is written as the chunks of
-// a new generation, and becomes visible when one commit points the head at it. Every generation
-// that is not a head's has a "loose" marker, so that whatever a kill leaves behind can be found.
+// Values of any size in KV. Each has a head entry, which holds a small value itself. A large value
+// is written in chunks under a new generation id, and becomes visible when the head is pointed at
+// that id. Chunks that no head points at have a "loose" marker, so that a later sweep finds them
+// even after a kill.
 import { randomUUID } from "node:crypto";
 import { concat, frame, NO_BYTES, unframe } from "../../internal/bytes.ts";
 import type { Values } from "../_assemble.ts";
 import { shortKey } from "../_keys.ts";
 import { CACHE_KEY_PREFIX } from "../format.ts";
-import {
-  chunksOf,
-  type Commit,
-  type Database,
-  type Entry,
-  type Key,
-  KEYS_AT_ONCE,
-  LAST,
-  VALUE_LIMIT,
-} from "./_database.ts";
+import type { Entry, Key } from "./_binding.ts";
+import { chunksOf, type Commit, type Database, LAST, VALUE_LIMIT } from "./_database.ts";
 
+/** As many as fit the 800 KiB of a commit, with room to spare. */
+const CHUNKS_PER_COMMIT = 10;
 const LARGEST_INLINE = VALUE_LIMIT - 256;
 
 interface Head {
@@ -63,7 +58,7 @@ async function readChunks(
 ): Promise<Uint8Array> {
   const prefix = ["chunk", key, generation];
   const chunks: Uint8Array[] = [];
-  for await (const { value } of database.scan(prefix, [...prefix, LAST], 16)) chunks.push(value);
+  for await (const { value } of database.entries(prefix, [...prefix, LAST], 16)) chunks.push(value);
   return concat(chunks);
 }
 
@@ -90,8 +85,8 @@ async function writeChunks(
   chunks: Uint8Array[],
 ): Promise<Marker | undefined> {
   const marker: Marker = { key: ["loose", key, generation], versionstamp: null };
-  for (let first = 0; first < chunks.length; first += KEYS_AT_ONCE) {
-    const changes = chunks.slice(first, first + KEYS_AT_ONCE)
+  for (let first = 0; first < chunks.length; first += CHUNKS_PER_COMMIT) {
+    const changes = chunks.slice(first, first + CHUNKS_PER_COMMIT)
       .map((value, index) => ({ key: ["chunk", key, generation, first + index] as Key, value }));
     changes.push({ key: marker.key, value: NO_BYTES });
     const versionstamp = await database.commit({ checks: [marker], changes });
@@ -130,7 +125,7 @@ function headCommit(old: Entry, value: Uint8Array | undefined): Commit {
 
 /** Deletes the loose generations under `prefix`. */
 async function sweep(database: Database, prefix: Key): Promise<void> {
-  for await (const marker of database.scan(prefix, [...prefix, LAST], 100)) {
+  for await (const marker of database.entries(prefix, [...prefix, LAST], 100)) {
     // Touching the marker fails its writer's next check, so no chunk can come after ours are gone.
     if (!await database.commit({ checks: [marker], changes: [marker] })) continue;
     const chunks = ["chunk", ...marker.key.slice(1)];
@@ -149,7 +144,7 @@ async function sweep(database: Database, prefix: Key): Promise<void> {
 
 async function pruneCache(database: Database, time: number, signal?: AbortSignal): Promise<number> {
   let pruned = 0;
-  const heads = database.scan(
+  const heads = database.entries(
     ["value", CACHE_KEY_PREFIX],
     ["value", `${CACHE_KEY_PREFIX}\x7f`],
     64,

@@ -1,9 +1,10 @@
-import { NO_BYTES, plainBytes } from "../../internal/bytes.ts";
+import { NO_BYTES } from "../../internal/bytes.ts";
+import { batchesOf } from "../_batches.ts";
 import { shortKey } from "../_keys.ts";
-import type { FeedRow, FeedStore } from "../feed_store.ts";
-import type { Database } from "./_database.ts";
+import type { ClaimRequest, FeedRow, FeedStore } from "../feed_store.ts";
+import type { Database, Query } from "./_database.ts";
 import { postgresSharedState } from "./_shared_state.ts";
-import { writeRows } from "./_write.ts";
+import { findWritten, writeRows } from "./_write.ts";
 
 const ROWS_AT_ONCE = 1000;
 
@@ -11,37 +12,48 @@ const ROWS_AT_ONCE = 1000;
 const COLUMNS = "url, due, leased, stamp::int8, state AS record";
 const SELECT_ROWS = `SELECT ${COLUMNS} FROM feedclock_feeds`;
 
-// `due < 'Infinity'` admits the partial index, here and in nextDue.
+// `due < 'Infinity'` lets PostgreSQL use the partial index, here and in nextDue. The advisory lock
+// on the new stamp lets a retry wait for this statement to end.
 const CLAIM = `
   WITH due AS MATERIALIZED (
     SELECT key, host, due FROM feedclock_feeds
-    WHERE namespace = $1 AND due <= $2 AND due < 'Infinity' AND (NOT leased OR due <= $3)
+    WHERE (SELECT pg_advisory_xact_lock_shared($9::int8)) IS NOT NULL
+      AND namespace = $1 AND due <= $2 AND due < 'Infinity' AND (NOT leased OR due <= $3)
       AND stamp <> $4 AND host <> ALL ($5)
     ORDER BY due LIMIT $6 FOR UPDATE SKIP LOCKED
   ), ranked AS (
-    SELECT key, row_number() OVER (PARTITION BY host ORDER BY due) AS rank FROM due
+    SELECT key, due AS was_due, row_number() OVER (PARTITION BY host ORDER BY due, key) AS rank
+    FROM due
+  ), claimed AS (
+    UPDATE feedclock_feeds SET due = $8, leased = true, stamp = $9::int8
+    WHERE namespace = $1 AND key = ANY (ARRAY(SELECT key FROM ranked WHERE rank <= $7))
+    RETURNING key, url, due, leased, stamp, state
   )
-  UPDATE feedclock_feeds SET due = $8, leased = true, stamp = $9
-  WHERE namespace = $1 AND key = ANY (ARRAY(SELECT key FROM ranked WHERE rank <= $7))
-  RETURNING ${COLUMNS}`;
+  SELECT ${COLUMNS} FROM claimed JOIN ranked USING (key) ORDER BY was_due, key`;
 
 export function postgresFeeds(database: Database, namespace: string): FeedStore {
   const { query } = database;
-  const queryRows = async (text: string, values: unknown[]): Promise<FeedRow[]> =>
-    (await query<FeedRow>(text, [namespace, ...values]))
-      .map((row) => ({ ...row, stamp: Number(row.stamp), record: plainBytes(row.record) }));
+
+  /** The rows that an attempt whose reply was lost has leased. */
+  async function findClaimed(query: Query, { stamp, leaseEnd }: ClaimRequest): Promise<FeedRow[]> {
+    await query("SELECT pg_advisory_xact_lock($1)", [stamp]);
+    return await query<FeedRow>(
+      `${SELECT_ROWS} WHERE namespace = $1 AND due = $2 AND due < 'Infinity' AND leased
+       AND stamp = $3 ORDER BY key`,
+      [namespace, leaseEnd, stamp],
+    );
+  }
 
   return {
     async getFeed(url): Promise<FeedRow | undefined> {
-      return (await queryRows(`${SELECT_ROWS} WHERE namespace = $1 AND key = $2`, [shortKey(url)]))[
-        0
-      ];
+      const text = `${SELECT_ROWS} WHERE namespace = $1 AND key = $2`;
+      return (await query<FeedRow>(text, [namespace, shortKey(url)]))[0];
     },
     async *listFeeds(): AsyncGenerator<FeedRow> {
       for (let after = "";;) {
-        const rows = await queryRows(
+        const rows = await query<FeedRow>(
           `${SELECT_ROWS} WHERE namespace = $1 AND key > $2 ORDER BY key LIMIT $3`,
-          [after, ROWS_AT_ONCE],
+          [namespace, after, ROWS_AT_ONCE],
         );
         yield* rows;
         if (rows.length < ROWS_AT_ONCE) return;
@@ -53,26 +65,38 @@ export function postgresFeeds(database: Database, namespace: string): FeedStore 
         "SELECT seen FROM feedclock_feeds WHERE namespace = $1 AND key = $2",
         [namespace, shortKey(url)],
       );
-      return row ? plainBytes(row.seen) : NO_BYTES;
+      return row?.seen ?? NO_BYTES;
     },
     async writeFeeds(writes): Promise<boolean[]> {
       const applied: boolean[] = [];
-      for (let first = 0; first < writes.length; first += ROWS_AT_ONCE) {
+      for (const batch of batchesOf(writes, ROWS_AT_ONCE)) {
         applied.push(
-          ...await writeRows(query, namespace, writes.slice(first, first + ROWS_AT_ONCE)),
+          ...await database.session(async (query, mayHaveRun) => {
+            const written = await writeRows(query, namespace, batch);
+            if (!mayHaveRun) return written;
+            return (await findWritten(query, namespace, batch)).map((found, at) =>
+              found || written[at]
+            );
+          }),
         );
       }
       return applied;
     },
-    writeFeedPair: (first, second) =>
-      database.session(async (query) => {
+    writeFeedPair: (...pair) =>
+      database.session(async (query, mayHaveRun) => {
         await query("BEGIN");
-        const both = (await writeRows(query, namespace, [first, second])).every(Boolean);
+        const both = (await writeRows(query, namespace, pair)).every(Boolean);
         await query(both ? "COMMIT" : "ROLLBACK");
-        return both;
+        return both || mayHaveRun && (await findWritten(query, namespace, pair)).every(Boolean);
       }),
-    claimFeeds: ({ until, now, skipStamp, skipHosts, limit, perHost, leaseEnd, stamp }) =>
-      queryRows(CLAIM, [until, now, skipStamp, skipHosts, limit, perHost, leaseEnd, stamp]),
+    claimFeeds: (request) =>
+      database.session(async (query, mayHaveRun) => {
+        const claimed = mayHaveRun ? await findClaimed(query, request) : [];
+        if (claimed.length > 0) return claimed;
+        const { until, now, skipStamp, skipHosts, limit, perHost, leaseEnd, stamp } = request;
+        const values = [until, now, skipStamp, skipHosts, limit, perHost, leaseEnd, stamp];
+        return await query<FeedRow>(CLAIM, [namespace, ...values]);
+      }),
     async nextDue(): Promise<number> {
       const [{ due }] = await query<{ due: number | null }>(
         "SELECT min(due) AS due FROM feedclock_feeds WHERE namespace = $1 AND due < 'Infinity'",

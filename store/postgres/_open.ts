@@ -1,5 +1,6 @@
 import { assembleStore, type Opening } from "../_assemble.ts";
 import type { Store } from "../types.ts";
+import { connect } from "./_connect.ts";
 import { Database } from "./_database.ts";
 import { postgresFeeds } from "./_feeds.ts";
 import { migrate } from "./_schema.ts";
@@ -9,7 +10,7 @@ export async function openPostgresStore(
   url: string,
   { namespace, create, label }: Opening,
 ): Promise<Store> {
-  const database = new Database(url, label);
+  const database = new Database(await connect(url, label), label);
   try {
     await database.session((query) => migrate(query, create, label));
   } catch (error) {

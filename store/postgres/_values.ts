@@ -1,4 +1,3 @@
-import { plainBytes } from "../../internal/bytes.ts";
 import { abortable } from "../../internal/wait.ts";
 import type { Values } from "../_assemble.ts";
 import { shortKey } from "../_keys.ts";
@@ -12,7 +11,7 @@ export function postgresValues({ query }: Database, namespace: string): Values {
         "SELECT value FROM feedclock_values WHERE namespace = $1 AND key = $2",
         [namespace, shortKey(key)],
       );
-      return row && plainBytes(row.value);
+      return row?.value;
     },
     async set(key, value): Promise<void> {
       await query(

@@ -54,3 +54,17 @@ export async function writeRows(
   const appliedKeys = new Set(applied.map(({ key }) => key));
   return keys.map((key) => appliedKeys.has(key));
 }
+
+/** Tells which writes the table shows already. It stands in for a reply that was lost. */
+export async function findWritten(
+  query: Query,
+  namespace: string,
+  writes: readonly FeedWrite[],
+): Promise<boolean[]> {
+  const rows = await query<{ url: string; stamp: number }>(
+    "SELECT url, stamp::int8 FROM feedclock_feeds WHERE namespace = $1 AND key = ANY ($2)",
+    [namespace, writes.map(({ url }) => shortKey(url))],
+  );
+  const stamps = new Map(rows.map(({ url, stamp }) => [url, stamp]));
+  return writes.map(({ url, row }) => stamps.get(url) === row?.stamp);
+}

@@ -18,7 +18,7 @@ Deno.test("Deno KV conforms", async (t) => {
 
 Deno.test("the KV binding of Node conforms, with its tighter limits", async (t) => {
   using folder = tempFolder();
-  const kv = await openKv(`${folder.path}/store.db`);
+  const kv = await openKv(`${folder.path}/store.db`, { implementation: "sqlite" });
   await runSuite(t, kv);
   kv.close();
 });

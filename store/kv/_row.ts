@@ -1,0 +1,119 @@
+// A feed has one key for its row, and one in the queue, which orders feeds by their due times.
+import { fromUtf8, NO_BYTES, utf8 } from "../../internal/bytes.ts";
+import { hostOf } from "../../internal/url.ts";
+import { shortKey } from "../_keys.ts";
+import type { FeedRow } from "../feed_store.ts";
+import type { Entry, Key } from "./_binding.ts";
+import type { Commit, Database, Found } from "./_database.ts";
+
+const ROW_HEADER_BYTES = 22;
+const QUEUE_VALUE_BYTES = 9;
+/** How many feeds of one host stand together in the queue before other hosts have their turn. */
+const FEEDS_PER_RANK = 16;
+
+export interface StoredRow extends FeedRow {
+  /** How many KV values its seen entries take. */
+  seenChunks: number;
+  /** Orders the feeds that are due at the same moment. See `rankRows`. */
+  rank: number;
+}
+
+/** What has to be known of a row to replace it. */
+export type RowHeader = Pick<StoredRow, "due" | "stamp" | "seenChunks" | "rank">;
+
+/** What the queue says of a row, which is enough to tell whether a claim may take it. */
+export interface Queued extends Pick<FeedRow, "due" | "leased" | "stamp"> {
+  rowKey: Key;
+  host: string;
+}
+
+export function rowKey(url: string): Key {
+  return ["feed", shortKey(url)];
+}
+
+export function publicRow({ url, due, leased, stamp, record }: FeedRow): FeedRow {
+  return { url, due, leased, stamp, record };
+}
+
+/**
+ * Gives each host's first few rows rank 0, its next few rank 1, and so on, among rows with the same
+ * due time. A claim after a large import then finds many hosts at the front of the queue.
+ */
+export function rankRows(rows: StoredRow[]): void {
+  const counts = new Map<string, number>();
+  for (const row of rows) {
+    const group = `${row.due} ${hostOf(row.url)}`;
+    const count = counts.get(group) ?? 0;
+    counts.set(group, count + 1);
+    row.rank = Math.floor(count / FEEDS_PER_RANK) & 0xffff;
+  }
+}
+
+/** The changes that replace `old` by `row` under `key`, and keep the queue in step. */
+export function rowChanges(key: Key, old?: RowHeader, row?: StoredRow): Commit["changes"] {
+  const changes: Commit["changes"] = [{ key, value: row && encodeRow(row, key) }];
+  if (old && old.due < Infinity && (old.due !== row?.due || old.rank !== row.rank)) {
+    changes.push({ key: ["queue", old.due, old.rank, key[1]] });
+  }
+  if (row && row.due < Infinity) {
+    changes.push({ key: ["queue", row.due, row.rank, key[1]], value: encodeQueued(row, key) });
+  }
+  return changes;
+}
+
+/** The URL is stored only if the key had to shorten it. */
+function encodeRow(row: StoredRow, key: Key): Uint8Array {
+  const url = row.url === key[1] ? NO_BYTES : utf8(row.url);
+  const bytes = new Uint8Array(ROW_HEADER_BYTES + url.length + row.record.length);
+  const view = new DataView(bytes.buffer);
+  view.setFloat64(0, row.due);
+  view.setFloat64(8, row.stamp);
+  view.setUint8(16, row.leased ? 1 : 0);
+  view.setUint8(17, row.seenChunks);
+  view.setUint16(18, row.rank);
+  view.setUint16(20, url.length);
+  bytes.set(url, ROW_HEADER_BYTES);
+  bytes.set(row.record, ROW_HEADER_BYTES + url.length);
+  return bytes;
+}
+
+export function decodeRow(database: Database, { key, value }: Entry): StoredRow | undefined {
+  if (!value) return undefined;
+  if (value.length < ROW_HEADER_BYTES) throw database.damaged("a feed's row cannot be read");
+  const view = new DataView(value.buffer, value.byteOffset);
+  const urlEnd = ROW_HEADER_BYTES + view.getUint16(20);
+  return {
+    url: urlEnd > ROW_HEADER_BYTES
+      ? fromUtf8(value.subarray(ROW_HEADER_BYTES, urlEnd))
+      : String(key[1]),
+    due: view.getFloat64(0),
+    leased: value[16] === 1,
+    stamp: view.getFloat64(8),
+    record: value.subarray(urlEnd),
+    seenChunks: value[17],
+    rank: view.getUint16(18),
+  };
+}
+
+/** The host is stored only if the key had to shorten the URL. */
+function encodeQueued({ url, stamp, leased }: StoredRow, key: Key): Uint8Array {
+  const host = url === key[1] ? NO_BYTES : utf8(hostOf(url));
+  const bytes = new Uint8Array(QUEUE_VALUE_BYTES + host.length);
+  new DataView(bytes.buffer).setFloat64(0, stamp);
+  bytes[8] = leased ? 1 : 0;
+  bytes.set(host, QUEUE_VALUE_BYTES);
+  return bytes;
+}
+
+export function decodeQueued(database: Database, { key, value }: Found): Queued {
+  if (value.length < QUEUE_VALUE_BYTES) throw database.damaged("its queue cannot be read");
+  return {
+    rowKey: ["feed", key[3]],
+    host: value.length > QUEUE_VALUE_BYTES
+      ? fromUtf8(value.subarray(QUEUE_VALUE_BYTES))
+      : hostOf(String(key[3])),
+    due: Number(key[1]),
+    leased: value[8] === 1,
+    stamp: new DataView(value.buffer, value.byteOffset).getFloat64(0),
+  };
+}
