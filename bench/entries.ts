@@ -1,5 +1,5 @@
 // How well repeats are recognised, and what a known document costs: bench/entries.ts [SHARED_FOLDER]
-import { Buffer } from "node:buffer";
+import { Buffer, isUtf8 } from "node:buffer";
 import { readFeed } from "../feed/read_feed.ts";
 import { NO_BYTES, utf8 } from "../internal/bytes.ts";
 import { digest } from "../internal/hash.ts";
@@ -29,7 +29,7 @@ function withoutFirstItem(body: Uint8Array): Uint8Array {
 
 async function costRow(name: string, bodies: Uint8Array[]): Promise<string[]> {
   const memories = bodies.map((body) => read(withoutFirstItem(body), NO_BYTES).seen);
-  const [reader, first, known] = await bestTimes(10, [
+  const [reader, first, known] = await bestTimes(7, [
     () => bodies.forEach((body) => readFeed(body, { url: URL })),
     () => bodies.forEach((body) => read(body, NO_BYTES)),
     () => bodies.forEach((body, index) => read(body, memories[index])),
@@ -41,7 +41,9 @@ async function costRow(name: string, bodies: Uint8Array[]): Promise<string[]> {
 const costs = [await costRow("a 5 MB podcast", [podcast(5_000_000)])];
 if (shared) {
   const corpus = readCorpus(shared);
+  const inUtf8 = corpus.filter((body) => isUtf8(body));
   costs.push(await costRow(`${corpus.length} real feeds`, corpus));
+  costs.push(await costRow(`the ${inUtf8.length} in UTF-8`, inUtf8));
 }
 printTable(
   "Reading a known document with one new entry",

@@ -3,7 +3,7 @@ import type { Entry } from "../../feed/types.ts";
 import { fromUtf8, NO_BYTES } from "../../internal/bytes.ts";
 import { hash48 } from "../../internal/hash.ts";
 import type { FeedHead, Item } from "./_document.ts";
-import { CURRENT, dateOf, type EntryRecord } from "./_traits.ts";
+import { dateOf, type EntryRecord, isCurrent } from "./_traits.ts";
 import { allIds, type Remembered } from "./_layout.ts";
 
 /** What has been fetched and not yet handled. */
@@ -78,7 +78,7 @@ export class Unhandled {
    * Brings the backlog up to date with a document's known items, each given with what was
    * remembered of it. Returns the items that are in the backlog.
    */
-  refresh(known: [Item, EntryRecord][], head: FeedHead): Set<Item> {
+  refresh(known: Map<Item, EntryRecord>, head: FeedHead): Set<Item> {
     const waiting = new Set<Item>();
     if (this.isEmpty) return waiting;
     const lists = { entries: [...this.backlog.entries], edited: [...this.backlog.edited] };
@@ -169,7 +169,7 @@ export class Unhandled {
 
   /** First the new entries that have left the feed, then those that will leave next, then edits. */
   #byPriority({ records }: Remembered): { entry: Entry; id: number; list: List; length: number }[] {
-    const current = new Set(records.flatMap(({ id, flags }) => flags & CURRENT ? id : []));
+    const current = new Set(records.filter(isCurrent).map(({ id }) => id));
     return (["entries", "edited"] as const).flatMap((list) =>
       this.#unchanged(list).reverse()
         .map((entry) => ({

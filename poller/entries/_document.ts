@@ -22,8 +22,8 @@ export interface DocumentOptions {
   isKnown: boolean;
 }
 
-/** With fewer items, the first and the last are most of the document. */
-const FEWEST_TO_SKIP = 4;
+/** With fewer items, the first is too much of the document to read it twice. */
+const FEWEST_TO_SKIP = 3;
 const FINGERPRINT = /^[\da-f]{16}$/;
 
 /** A fetched body, of which only as much is read as is asked for. */
@@ -31,8 +31,8 @@ export class FeedDocument {
   readonly #bytes: Uint8Array;
   readonly #options: DocumentOptions;
   readonly #split: SplitDocument | undefined;
-  /** The entries of the first and the last item, unless the document was read whole. */
-  readonly #ends: Map<number, Entry> | undefined;
+  /** The first entry, unless the document was read whole. */
+  readonly #first: Entry | undefined;
   #head: FeedHead;
   #feed: Feed | undefined;
   #hexWords: Set<string> | undefined;
@@ -43,11 +43,10 @@ export class FeedDocument {
     this.#options = options;
     this.#split = SplitDocument.from(bytes, options.url, options.contentType ?? "");
     const count = this.#split?.hashes.length ?? 0;
-    // If both ends give an entry, the items are where the reader looks for them. One of the two is
-    // as a rule the only new entry.
-    const ends = [0, count - 1];
-    const part = options.isKnown && count >= FEWEST_TO_SKIP ? this.#readOnly(ends) : undefined;
-    this.#ends = part && byIndex(ends, part);
+    // If the first item gives an entry, the items are where the reader looks for them. As a rule it
+    // is also the only new one.
+    const part = options.isKnown && count >= FEWEST_TO_SKIP ? this.#readOnly([0]) : undefined;
+    this.#first = part?.entries[0];
     this.#head = headOf(part ?? this.feed);
   }
 
@@ -100,23 +99,22 @@ export class FeedDocument {
     const { hashes } = this.#split!;
     const records = hashes.map((hash) => known.get(hash));
     const unknown = [...hashes.keys()].filter((index) => !records[index]);
-    let entries = this.#ends!;
-    if (!unknown.every((index) => entries.has(index))) {
-      const part = unknown.length < hashes.length ? this.#readOnly(unknown) : undefined;
-      if (!part) return undefined;
-      entries = byIndex(unknown, part);
-    }
+    if (unknown.length === hashes.length) return undefined;
+    const entries = unknown.every((index) => index === 0)
+      ? unknown.map(() => this.#first!)
+      : this.#readOnly(unknown)?.entries;
+    if (!entries) return undefined;
     // Entries that share an id get a suffix, but only if the reader sees them together.
     const skippedIds = new Set<number>();
     for (const record of records) if (record) skippedIds.add(record.id);
     if (skippedIds.size + unknown.length < hashes.length) return undefined;
-    for (const index of unknown) {
-      const { id } = entries.get(index)!;
+    for (const { id } of entries) {
       if ([id, ...idStems(id)].some((id) => skippedIds.has(hash48(id)))) return undefined;
     }
+    let next = 0;
     return withoutSharedIds(records.map((record, index): Item => {
       if (record) return { record };
-      const entry = entries.get(index)!;
+      const entry = entries[next++];
       return { record: recordOf(entry, hashes[index]), entry };
     }));
   }
@@ -141,10 +139,6 @@ export function isCutOff({ complaints }: FeedHead): boolean {
 
 function headOf({ entries: _, ...head }: Feed): FeedHead {
   return head;
-}
-
-function byIndex(indexes: number[], { entries }: Feed): Map<number, Entry> {
-  return new Map(indexes.map((index, position) => [index, entries[position]]));
 }
 
 /** The id of an entry that shares it depends on more than its own bytes, so it is always read. */

@@ -1,6 +1,12 @@
 import type { Item } from "./_document.ts";
 import type { Matches } from "./_match.ts";
-import { areIdentical, type EntryRecord, FIRST_EDIT_BIT, type Trait } from "./_traits.ts";
+import {
+  areIdentical,
+  type EntryRecord,
+  FIRST_EDIT_BIT,
+  haveSameSource,
+  type Trait,
+} from "./_traits.ts";
 
 /** A new date, host or query changes nothing that a reader sees. */
 const EDITABLE: Trait[] = ["title", "text", "path", "file"];
@@ -36,8 +42,7 @@ export function findEdits(matches: Matches, followsLastReading: boolean): Item[]
 }
 
 function changedTraits(record: EntryRecord, old: EntryRecord): number {
-  // If the same bytes give other values, it is the reader that has changed.
-  if (record.source !== undefined && record.source === old.source) return 0;
+  if (haveSameSource(record, old)) return 0;
   // An address that changes with the id is as made up as the id.
   const keepsId = record.id === old.id;
   return maskOf((trait) =>

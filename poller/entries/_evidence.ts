@@ -2,10 +2,11 @@ import { DAY, SECOND } from "../../internal/units.ts";
 import type { FeedDocument, Item } from "./_document.ts";
 import {
   areIdentical,
-  CURRENT,
   type EntryRecord,
   ID_IS_LINK,
+  isCurrent,
   LONG_TEXT,
+  newestDate,
   SHARED_ID,
   type Trait,
 } from "./_traits.ts";
@@ -20,14 +21,22 @@ export class Comparison {
   /** An entry that was published since the last reading has this date or a later one. */
   readonly frontier: number;
   /** No entry of the document has an id that is known. */
-  allIdsAreNew = false;
+  readonly allIdsAreNew: boolean;
+  readonly hasSeveralDates: boolean;
   readonly #common = new Map<Trait, Set<number | undefined>>();
 
-  constructor(document: FeedDocument, items: Item[], records: EntryRecord[], frontier: number) {
+  constructor(
+    document: FeedDocument,
+    items: Item[],
+    records: EntryRecord[],
+    { now, allIdsAreNew }: { now: number; allIdsAreNew: boolean },
+  ) {
     this.document = document;
     this.items = items;
     this.records = records;
-    this.frontier = frontier;
+    this.frontier = newestDate(records, now);
+    this.allIdsAreNew = allIdsAreNew;
+    this.hasSeveralDates = items.some(({ record }) => record.date !== items[0].record.date);
   }
 
   /** Whether different entries have this value, as with a home page for a link or a stock text. */
@@ -117,13 +126,12 @@ export class Evidence {
 
   /** The remembered entry was in the document before this one. */
   get hasJustLeft(): boolean {
-    return (this.old.flags & CURRENT) !== 0;
+    return isCurrent(this.old);
   }
 
   /** It has just left, and not because newer entries of its own date pushed it out. */
   get wasWithdrawn(): boolean {
-    return this.hasJustLeft &&
-      this.#comparison.items.some(({ record }) => record.date !== this.old.date);
+    return this.hasJustLeft && this.#comparison.hasSeveralDates;
   }
 
   get allIdsAreNew(): boolean {

@@ -2,7 +2,7 @@
 import { NO_BYTES } from "../../internal/bytes.ts";
 import type { EntryRecord } from "./_traits.ts";
 
-/** What a feed remembers, with the entries that were seen last first. */
+/** What a feed remembers, with the current document's entries first, then those seen last. */
 export interface Remembered {
   /** The number of entries in the feed's longest document, which sets how many are remembered. */
   longest: number;

@@ -1,12 +1,14 @@
 import { hash48 } from "../../internal/hash.ts";
-import type { Item } from "./_document.ts";
-import { type Comparison, Evidence } from "./_evidence.ts";
+import type { FeedDocument, Item } from "./_document.ts";
+import { Comparison, Evidence } from "./_evidence.ts";
+import type { Remembered } from "./_layout.ts";
 import { isAnotherEntry, isListedTwice, RULES, type Support } from "./_rules.ts";
 import {
   areIdentical,
-  CURRENT,
   type EntryRecord,
+  haveSameSource,
   idStems,
+  isCurrent,
   signature,
   TRAITS,
   type Traits,
@@ -15,7 +17,26 @@ import {
 /** The remembered entry that each item is, for the items that have one. */
 export type Matches = Map<Item, EntryRecord>;
 
+/** What is known of a document's items. One that is in none of these is new. */
+export interface Recognition {
+  matches: Matches;
+  /** The items whose ids are remembered without traits, with each id's place among those. */
+  idsOnly: Map<Item, number>;
+  /** The items that list another item of the document again. */
+  copies: Set<Item>;
+}
+
+export interface MatchOptions {
+  now: number;
+  /** If false, ids alone decide what is new. */
+  matchEntries: boolean;
+  /** The document is a page of older entries, read after the current document. */
+  older?: boolean;
+}
+
 const MANY = 5;
+/** Up to this many searches of the ids are faster than one pass with a Map. */
+const FEW_SEARCHES = 16;
 /** A value that more entries have says little, and trying them all would take quadratic time. */
 const MOST_CANDIDATES = 8;
 /** Every rule asks for one of these to be the same. */
@@ -28,7 +49,31 @@ const KEYS: ((traits: Traits) => number | undefined)[] = [
   ({ title, date }) => date && (date + (title ?? 0)) & 0x3fffffff,
 ];
 
-export function matchById(items: Item[], records: EntryRecord[]): Matches {
+export function recognise(
+  document: FeedDocument,
+  items: Item[],
+  { records, ids }: Remembered,
+  { now, matchEntries, older }: MatchOptions,
+): Recognition {
+  const matches = matchById(items, records);
+  const idsOnly = findIds(items.filter((item) => !matches.has(item)), ids);
+  if (!matchEntries) return { matches, idsOnly, copies: new Set() };
+
+  const allIdsAreNew = matches.size + idsOnly.size === 0;
+  const comparison = new Comparison(document, items, records, { now, allIdsAreNew });
+  unmatchReusedIds(matches, comparison);
+  // To an older page, the entries of the current document are as good as its own.
+  const present = older ? records.filter(isCurrent) : [];
+  matchByTraits(matches, records.slice(present.length), comparison);
+  const unknown: Item[] = [];
+  for (const item of items) {
+    if (matches.has(item) || idsOnly.has(item)) present.push(item.record);
+    else unknown.push(item);
+  }
+  return { matches, idsOnly, copies: findCopies(unknown, present, comparison) };
+}
+
+function matchById(items: Item[], records: EntryRecord[]): Matches {
   const matches: Matches = new Map();
   const unmatched = new Map<number, Item>();
   for (const item of items) {
@@ -43,16 +88,26 @@ export function matchById(items: Item[], records: EntryRecord[]): Matches {
   return matches;
 }
 
+function findIds(items: Item[], ids: number[]): Map<Item, number> {
+  const positions = items.length > FEW_SEARCHES && new Map(ids.map((id, index) => [id, index]));
+  const found = new Map<Item, number>();
+  for (const item of items) {
+    const position = positions ? positions.get(item.record.id) ?? -1 : ids.indexOf(item.record.id);
+    if (position >= 0) found.set(item, position);
+  }
+  return found;
+}
+
 /** Undoes the matches of entries that have only their id in common. */
-export function unmatchReusedIds(matches: Matches, comparison: Comparison): void {
+function unmatchReusedIds(matches: Matches, comparison: Comparison): void {
   for (const [item, old] of matches) {
-    const isUnchanged = item.record.source !== undefined && item.record.source === old.source;
-    if (!isUnchanged && isAnotherEntry(new Evidence(item, old, comparison))) matches.delete(item);
+    if (haveSameSource(item.record, old)) continue;
+    if (isAnotherEntry(new Evidence(item, old, comparison))) matches.delete(item);
   }
 }
 
 /** Matches the items that are left to those of `records` that no item has been matched to. */
-export function matchByTraits(
+function matchByTraits(
   matches: Matches,
   records: EntryRecord[],
   comparison: Comparison,
@@ -115,7 +170,7 @@ function supportOf(
   { items, records }: Comparison,
 ): Record<Support, boolean> {
   // A document that has grown can show no more old entries than the one before had.
-  const size = Math.min(items.length, records.filter(({ flags }) => flags & CURRENT).length);
+  const size = Math.min(items.length, records.filter(isCurrent).length);
   const isMost = (count: number): boolean => count >= 2 && 2 * count > size;
   const count = (...levels: Support[]): Evidence[] =>
     chosen.flatMap(({ pair, needs }) => levels.includes(needs) ? pair : []);
@@ -130,7 +185,7 @@ function supportOf(
 }
 
 /** Those of `unknown` that repeat an earlier one of them, or one of `known`. */
-export function findCopies(
+function findCopies(
   unknown: Item[],
   known: EntryRecord[],
   comparison: Comparison,

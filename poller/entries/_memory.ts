@@ -2,26 +2,22 @@ import { Buffer } from "node:buffer";
 import type { Entry } from "../../feed/types.ts";
 import { SECOND } from "../../internal/units.ts";
 import { type Backlog, Unhandled } from "./_backlog.ts";
-import { overlaps } from "./_continuity.ts";
+import { overlapsLastDocument } from "./_continuity.ts";
 import { type FeedDocument, type FeedHead, isCutOff, type Item } from "./_document.ts";
 import { findEdits } from "./_edits.ts";
-import { Comparison } from "./_evidence.ts";
 import { allIds, bound, decodeSeen, encodeSeen, type Remembered } from "./_layout.ts";
-import { findCopies, matchById, matchByTraits, type Matches, unmatchReusedIds } from "./_match.ts";
+import { type MatchOptions, recognise, type Recognition } from "./_match.ts";
 import {
   areIdentical,
   CURRENT,
   type EntryRecord,
   FIRST_EDIT_BIT,
+  isCurrent,
+  newestDate,
   REIDENTIFIED,
 } from "./_traits.ts";
 
-export interface SiftOptions {
-  now: number;
-  /** If false, ids alone decide what is new. */
-  matchEntries: boolean;
-  /** The document is a page of older entries, read after the current document. */
-  older?: boolean;
+export interface SiftOptions extends MatchOptions {
   /**
    * The `now` of the feed's last successful poll, a 304 included. Without it, an entry that changed
    * in every document is taken to change at every poll.
@@ -50,8 +46,8 @@ export interface Sifted {
 
 /** Fewer items than this cost less to read again than the memory costs to write. */
 const ITEMS_WORTH_A_WRITE = 100;
-/** Up to this many searches of the ids are faster than one pass with a Map. */
-const FEW_SEARCHES = 16;
+/** The flags of an entry that did not change at the last reading. */
+const AT_REST = (1 << FIRST_EDIT_BIT) - 1;
 
 /** What a feed remembers of its entries. One instance serves one poll. */
 export class EntryMemory {
@@ -106,60 +102,47 @@ export class EntryMemory {
    * @throws {FeedError} As `FeedDocument.items` does, with nothing changed.
    */
   sift(document: FeedDocument, options: SiftOptions): Sifted {
-    const { now, matchEntries, older = false, lastPolled = -Infinity } = options;
-    const { records, siftedAt } = this.#remembered;
+    const remembered = this.#remembered;
     const items = document.items(this.#skippable());
-    const matches = matchById(items, records);
-    const idsOnly = this.#findIds(items.filter((item) => !matches.has(item)));
-    const isKnown = (item: Item): boolean => matches.has(item) || idsOnly.has(item);
-    let copies = new Set<Item>();
-    if (matchEntries) {
-      const comparison = new Comparison(document, items, records, newestDate(records, now));
-      comparison.allIdsAreNew = matches.size + idsOnly.size === 0;
-      unmatchReusedIds(matches, comparison);
-      const present = older ? records.filter(isCurrent) : [];
-      matchByTraits(matches, records.slice(present.length), comparison);
-      const known = [...present, ...items.filter(isKnown).map(({ record }) => record)];
-      copies = findCopies(items.filter((item) => !isKnown(item)), known, comparison);
+    const recognition = recognise(document, items, remembered, options);
+    const { matches, idsOnly, copies } = recognition;
+    const known = new Map<Item, EntryRecord>();
+    const unknown: Item[] = [];
+    let repeats = copies.size;
+    for (const item of items) {
+      const old = matches.get(item) ?? (idsOnly.has(item) ? item.record : undefined);
+      if (old) known.set(item, old);
+      else unknown.push(item);
+      if (old && old.id !== item.record.id && !idsOnly.has(item)) repeats++;
     }
+    const fresh = unknown.filter((item) => !copies.has(item)).map(({ entry }) => entry!);
+    const newest = Math.max(newestDate(remembered.records), newestDate([...known.values()]));
+    const reachesKnown = options.older
+      ? [...known.values()].some((old) => !isCurrent(old) && !this.#olderIds.has(old.id))
+      : known.size > 0 && (!fresh.length || overlapsLastDocument(items, recognition, remembered));
 
-    const known = items.filter(isKnown)
-      .map((item): [Item, EntryRecord] => [item, matches.get(item) ?? item.record]);
-    const fresh = items.filter((item) => !isKnown(item) && !copies.has(item));
-    const newestKnown = newestDate([
-      ...records,
-      ...[...idsOnly.keys()].map(({ record }) => record),
-    ]);
-    const reachesKnown = older
-      ? known.some(([, old]) => !isCurrent(old) && !this.#olderIds.has(old.id))
-      : known.length > 0 && (fresh.length === 0 || this.#overlaps(items, matches, idsOnly));
-    const repeats = copies.size +
-      known.filter(([item, old]) => item.record.id !== old.id && !idsOnly.has(item)).length;
-
-    let edited: Item[] = [];
-    if (older) this.#rememberOlder(items.filter((item) => !isKnown(item)));
+    let edited: Entry[] = [];
+    if (options.older) this.#rememberOlder(unknown);
     else {
       const waiting = this.#unhandled.refresh(known, document.head);
-      edited = findEdits(matches, lastPolled <= siftedAt).filter((item) => !waiting.has(item));
+      edited = findEdits(matches, (options.lastPolled ?? 0) <= remembered.siftedAt)
+        .filter((item) => !waiting.has(item)).map(({ entry }) => entry!);
       if (!isCutOff(document.head)) this.#forget(this.#unhandled.giveUp());
       // An empty document is more often a publisher's slip than the end of all its entries.
-      if (items.length > 0) this.#remember(items, matches, idsOnly);
-      this.#remembered.siftedAt = now;
+      if (items.length > 0) this.#remember(items, recognition);
+      remembered.siftedAt = options.now;
     }
-    const [freshEntries, editedEntries] = [fresh, edited].map((list) =>
-      list.map(({ entry }) => entry!)
-    );
-    this.#unhandled.preserve([...freshEntries, ...editedEntries]);
+    this.#mayHaveChanged ||= unknown.length > 0;
+    this.#unhandled.preserve([...fresh, ...edited]);
     return {
-      fresh: freshEntries,
-      edited: editedEntries,
+      fresh,
+      edited,
       repeats,
       count: items.length,
-      dates: items.filter(({ record }) => record.date !== undefined)
-        .map(({ record }) => record.date! * SECOND),
-      known: known.length,
+      dates: items.map(({ record }) => (record.date ?? NaN) * SECOND).filter(Number.isFinite),
+      known: known.size,
       reachesKnown,
-      newestKnown: newestKnown === -Infinity ? undefined : newestKnown * SECOND,
+      newestKnown: Number.isFinite(newest) ? newest * SECOND : undefined,
     };
   }
 
@@ -181,55 +164,25 @@ export class EntryMemory {
     return this.#hasEncoded ? bytes : undefined;
   }
 
-  /** The records whose items need not be read again, by the hash of their bytes. */
+  /** The current records whose items need not be read again, by the hash of their bytes. */
   #skippable(): Map<number | undefined, EntryRecord> {
     const unhandled = this.#unhandled.ids();
     const skippable = new Map<number | undefined, EntryRecord>();
     for (const record of this.#remembered.records) {
+      if (!isCurrent(record)) break;
       if (record.source && !unhandled.has(record.id)) skippable.set(record.source, record);
     }
     return skippable;
   }
 
-  /** Where each item's id stands among the ids with no traits, if it does. */
-  #findIds(items: Item[]): Map<Item, number> {
-    const { ids } = this.#remembered;
-    const positions = items.length > FEW_SEARCHES && new Map(ids.map((id, index) => [id, index]));
-    const found = new Map<Item, number>();
-    for (const item of items) {
-      const position = positions
-        ? positions.get(item.record.id) ?? -1
-        : ids.indexOf(item.record.id);
-      if (position >= 0) found.set(item, position);
-    }
-    return found;
-  }
-
-  #overlaps(items: Item[], matches: Matches, idsOnly: Map<Item, number>): boolean {
-    const { records, ids, longest } = this.#remembered;
-    const former = records.filter(isCurrent);
-    const positions = new Map(former.map((record, position) => [record, position]));
-    // Format 1 has no records, but its ids start with those of the last document.
-    const length = former.length || Math.min(longest, ids.length);
-    const survivors = items
-      .map((item, position) => ({
-        position,
-        formerPosition:
-          (former.length > 0 ? positions.get(matches.get(item)!) : idsOnly.get(item)) ??
-            length,
-      }))
-      .filter(({ formerPosition }) => formerPosition < length);
-    return overlaps(survivors, items.length, former.length > 0 ? former : new Array(length));
-  }
-
-  #remember(items: Item[], matches: Matches, idsOnly: Map<Item, number>): void {
+  #remember(items: Item[], { matches, idsOnly }: Recognition): void {
     const remembered = this.#remembered;
     const formerIds: number[] = [];
     const current = items.map((item): EntryRecord => {
       const old = matches.get(item);
       let flags = item.record.flags | CURRENT | (old?.flags ?? 0) & REIDENTIFIED;
       // An item that was not read has not changed.
-      if (!item.entry) flags &= (1 << FIRST_EDIT_BIT) - 1;
+      if (!item.entry) flags &= AT_REST;
       if (old && old.id !== item.record.id) {
         // Only an entry's first id is kept, or guids made up at every build would fill the memory.
         if (!(flags & REIDENTIFIED)) formerIds.push(old.id);
@@ -237,13 +190,12 @@ export class EntryMemory {
       }
       return flags === item.record.flags ? item.record : { ...item.record, flags };
     });
-    this.#mayHaveChanged ||= isWorthWriting(remembered.records, current) ||
-      items.some((item) => !matches.has(item) && !idsOnly.has(item));
+    this.#mayHaveChanged ||= isWorthWriting(remembered.records, current);
 
     const matched = new Set(matches.values());
     const departed = remembered.records.filter((record) => !matched.has(record));
-    for (const record of departed) record.flags &= (1 << FIRST_EDIT_BIT) - 1 & ~CURRENT;
-    remembered.records = [...current, ...superseded(departed, items)];
+    for (const record of departed) record.flags &= AT_REST & ~CURRENT;
+    remembered.records = current.concat(departed);
     remembered.longest = Math.max(remembered.longest, items.length);
     if (formerIds.length + idsOnly.size === 0) return;
     const learned = new Set(idsOnly.values());
@@ -252,12 +204,10 @@ export class EntryMemory {
 
   #rememberOlder(items: Item[]): void {
     const { records } = this.#remembered;
-    // The items of another page say nothing of how the feed's own document is read.
-    const added = items.map(({ record }) => ({ ...record, source: undefined }));
-    const departed = superseded(records.filter((record) => !isCurrent(record)), items);
-    this.#remembered.records = [...records.filter(isCurrent), ...added, ...departed];
+    const added = items.map(({ record }) => record);
+    const current = records.filter(isCurrent);
+    this.#remembered.records = current.concat(added, records.slice(current.length));
     for (const { id } of added) this.#olderIds.add(id);
-    this.#mayHaveChanged ||= added.length > 0;
   }
 
   /** An entry that was never delivered is new if it comes back. */
@@ -268,26 +218,6 @@ export class EntryMemory {
     remembered.ids = remembered.ids.filter((id) => !ids.has(id));
     this.#mayHaveChanged = true;
   }
-}
-
-function isCurrent({ flags }: EntryRecord): boolean {
-  return (flags & CURRENT) !== 0;
-}
-
-/** In seconds, leaving out the dates after `until`, which is in milliseconds. */
-function newestDate(records: EntryRecord[], until = Infinity): number {
-  let newest = -Infinity;
-  for (const { date } of records) {
-    if (date !== undefined && date > newest && date * SECOND <= until) newest = date;
-  }
-  return newest;
-}
-
-/** Only the latest entry with an id may stand for an item unread, as only it is matched by id. */
-function superseded(departed: EntryRecord[], items: Item[]): EntryRecord[] {
-  const ids = new Set(items.flatMap(({ entry, record }) => entry ? record.id : []));
-  for (const record of departed) if (ids.has(record.id)) record.source = undefined;
-  return departed;
 }
 
 /** The bytes of a few items may change in ways that no entry shows, as with a count of views. */

@@ -26,8 +26,8 @@ export const RULES: Rule[] = [
       pair.isIdentical &&
       (pair.same("date") || (pair.hasJustLeft && (pair.allIdsAreNew || pair.sharesItsId))),
   },
-  { needs: "none", holds: (pair) => keepsTitleAndDate(pair) },
-  { needs: "none", holds: (pair) => isRetitled(pair) },
+  { needs: "none", holds: keepsTitleAndDate },
+  { needs: "none", holds: isRetitled },
   // An episode was withdrawn and uploaded again.
   {
     needs: "none",
@@ -47,26 +47,8 @@ export const RULES: Rule[] = [
       (pair.same("link") || pair.unique("enclosure")),
   },
   { needs: "many-moved", holds: (pair) => pair.same("title") && pair.same("date") },
-  // The move changed the dates too, or there are none. Reports with fixed titles, such as the
-  // weather of several towns, come with a new text and a date that may lag.
-  {
-    needs: "many-moved",
-    holds: (pair) =>
-      pair.unique("title") &&
-      (pair.same("text")
-        ? !pair.hasNewDate()
-        : pair.isUndated
-        ? pair.similarAddress && !pair.differs("text")
-        : !pair.hasNewDate(1)),
-  },
-  {
-    needs: "most-redated",
-    holds: (pair) =>
-      pair.same("title") && pair.hasJustLeft && !pair.differs("text") && !pair.otherEnclosure &&
-      (pair.sameAddress || (pair.same("text") && pair.similarAddress) ||
-        (pair.allIdsAreNew && pair.sameLongText) ||
-        (pair.allIdsAreNew && pair.unique("text") && !pair.differs("link") && pair.entryCount > 2)),
-  },
+  { needs: "many-moved", holds: keepsItsOwnTitle },
+  { needs: "most-redated", holds: keepsTitleAndText },
   // An edit, in a feed with no dates and no lasting guids.
   {
     needs: "most-matched",
@@ -96,6 +78,24 @@ function isRetitled(pair: Evidence): boolean {
     : pair.unique("text") && !pair.differs("link");
   return isAlike && (pair.isCorroborated || (pair.same("date") && pair.same("text"))) &&
     pair.hasNoGuid;
+}
+
+/** A move that changed the dates too, or a feed that has none. */
+function keepsItsOwnTitle(pair: Evidence): boolean {
+  if (!pair.unique("title")) return false;
+  if (pair.same("text")) return !pair.hasNewDate();
+  if (pair.isUndated) return pair.similarAddress && !pair.differs("text");
+  // Reports with fixed titles, such as the weather of several towns, may be dated hours back.
+  return !pair.hasNewDate(1);
+}
+
+function keepsTitleAndText(pair: Evidence): boolean {
+  if (!pair.same("title") || pair.differs("text") || pair.otherEnclosure) return false;
+  if (!pair.hasJustLeft) return false;
+  if (pair.sameAddress || (pair.same("text") && pair.similarAddress)) return true;
+  // Two short texts may be taking turns, as "Open" and "Closed" do.
+  return pair.allIdsAreNew &&
+    (pair.sameLongText || (pair.unique("text") && !pair.differs("link") && pair.entryCount > 2));
 }
 
 function hasNewDateAndText(pair: Evidence): boolean {

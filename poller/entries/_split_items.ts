@@ -7,12 +7,12 @@ import { hash48 } from "../../internal/hash.ts";
 /** The reader's limit, which only a whole reading enforces. */
 const MOST_ITEMS = 100_000;
 const FIRST_ITEM = /<(item|entry)[\s>]/;
-const ITEM_TAG = /<(?:[\w.-]+:)?(?:item|entry)(?![\w.:-])/i;
+const ITEM_TAG = /<\/?(?:[\w.-]+:)?(?:item|entry)(?![\w.:-])/i;
 /** What could start another entry, or change how the items after it are read. */
 const STRUCTURE =
   /<(?:\?|(?:[\w.-]+:)?(?:item|entry)(?![\w.:-])|\/(?:[\w.-]+:)?(?:channel|feed|rss|rdf)(?![\w.:-]))/i;
 /** The tags whose attributes bear on how an item is read. */
-const CONTEXT = /<\?xml\s[^>]*>|<[^<>]*\sxml(?:ns|:base)[^<>]*>/gi;
+const CONTEXT = /^<\?xml\s|\sxml(?:ns|:base)/i;
 const CHARSETS = /(?:charset|encoding)\s*=\s*["']?([\w.:-]+)/gi;
 /** With these labels, valid UTF-8 is read as UTF-8 whatever else the body holds. */
 const PLAIN_CHARSET = /^(?:utf-?8|(?:us-)?ascii|iso-8859-1|windows-1252)$/i;
@@ -38,13 +38,15 @@ export class SplitDocument {
     if (!isUtf8(bytes)) return undefined;
     // One character a byte, for the engine's fast searches.
     const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
+    // ISO-2022-JP has seven bits, and is guessed from its escapes.
+    if (text.includes("\x1b")) return undefined;
     const ranges = findItems(text);
     if (ranges.length === 0 || ranges.length > MOST_ITEMS) return undefined;
     const [before, after] = [text.slice(0, ranges[0][0]), text.slice(ranges.at(-1)![1])];
     // JSON may quote items, and a DOCTYPE may define what they mean.
     if (!/^(?:\xef\xbb\xbf)?\s*</.test(before) || /<!ENTITY/i.test(before)) return undefined;
     if (ITEM_TAG.test(before) || ITEM_TAG.test(after)) return undefined;
-    const context = before.match(CONTEXT)?.join("") ?? "";
+    const context = before.match(/<[^<>]*>/g)?.filter((tag) => CONTEXT.test(tag)).join("") ?? "";
     for (const [, label] of `${contentType} ${context}`.matchAll(CHARSETS)) {
       if (!PLAIN_CHARSET.test(label)) return undefined;
     }
@@ -54,7 +56,9 @@ export class SplitDocument {
   /** Whether an item can give at most one entry, and leaves the items after it alone. */
   isSelfContained(index: number): boolean {
     const [start, end] = this.#ranges[index];
-    return !STRUCTURE.test(this.#text.slice(start + 1, end));
+    const item = this.#text.slice(start + 1, end);
+    return !STRUCTURE.test(item) && !leavesOpen(item, "<![CDATA[", "]]>") &&
+      !leavesOpen(item, "<!--", "-->");
   }
 
   /** The document with only these items. */
@@ -68,12 +72,17 @@ export class SplitDocument {
   }
 }
 
-/** The first run of items that have only white space and plain comments between them. */
+function leavesOpen(text: string, opener: string, closer: string): boolean {
+  // Searching forwards is several times as fast, and most items have no opener.
+  return text.includes(opener) && !text.includes(closer, text.lastIndexOf(opener));
+}
+
+/** The first run of items that have only white space between them. */
 function findItems(text: string): [number, number][] {
   const first = FIRST_ITEM.exec(text);
   if (!first) return [];
   const endTag = `</${first[1]}>`;
-  const nextItem = /\s*(?:<!--[^<>]*-->\s*){0,9}(?=<(?:item|entry)[\s>])/y;
+  const nextItem = /\s*(?=<(?:item|entry)[\s>])/y;
   const ranges: [number, number][] = [];
   for (let start = first.index; ranges.length <= MOST_ITEMS; start = nextItem.lastIndex) {
     const end = text.indexOf(endTag, start);

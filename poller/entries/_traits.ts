@@ -68,6 +68,19 @@ export function recordOf(entry: Entry, source: number | undefined): EntryRecord 
   };
 }
 
+export function isCurrent({ flags }: EntryRecord): boolean {
+  return (flags & CURRENT) !== 0;
+}
+
+/** In seconds, leaving out the dates after `until`, which is in milliseconds. */
+export function newestDate(records: EntryRecord[], until = Infinity): number {
+  let newest = -Infinity;
+  for (const { date } of records) {
+    if (date !== undefined && date > newest && date * SECOND <= until) newest = date;
+  }
+  return newest;
+}
+
 export function dateOf({ published, updated }: Entry): number | undefined {
   const date = published ?? updated;
   return date && Math.floor(date.getTime() / SECOND);
@@ -76,6 +89,11 @@ export function dateOf({ published, updated }: Entry): number | undefined {
 export function areIdentical(a: Traits, b: Traits): boolean {
   return a.title === b.title && a.link === b.link && a.enclosure === b.enclosure &&
     a.text === b.text && a.date === b.date;
+}
+
+/** If the same bytes give other traits, it is the reader that has changed, and not the entry. */
+export function haveSameSource(a: EntryRecord, b: EntryRecord): boolean {
+  return a.source !== undefined && a.source === b.source;
 }
 
 /** A small integer that identical entries share, and few others. */
@@ -99,15 +117,15 @@ function shorten(url: string | undefined): [whole?: string, path?: string] {
   return [`${host.toLowerCase()}${path}?${parameters.join("&")}${fragment}`, path + fragment];
 }
 
-/** White space is passed over, so that reformatting changes nothing. The hash is never 0. */
+/** FNV-1a, mixed down to 24 bits and never 0. It passes over white space, as ids do. */
 function hashText(text: string | undefined): number | undefined {
   if (!text) return undefined;
   let hash = 0x811c9dc5 | 0;
   for (let at = 0; at < text.length; at++) {
     const unit = text.charCodeAt(at);
-    if (unit <= 0x20 || unit === 0xa0) continue;
-    hash = Math.imul(hash ^ unit, 0xcc9e2d51);
-    hash ^= hash >>> 15;
+    // All zeros for white space. A branch would be mispredicted at every word.
+    const mask = 0x20 - unit >> 31;
+    hash = Math.imul(hash ^ unit & mask, 1 + (0x01000192 & mask));
   }
-  return Math.imul(hash, 0x85ebca6b) >>> 8 || 1;
+  return Math.imul(hash ^ hash >>> 15, 0x85ebca6b) >>> 8 || 1;
 }

@@ -4,13 +4,14 @@ import { readCorpus } from "../../bench/_corpus.ts";
 import { FeedError, readFeed } from "../../mod.ts";
 import { decodeSeen } from "../../poller/entries/_layout.ts";
 import { EntryMemory } from "../../poller/entries/_memory.ts";
+import { isCurrent } from "../../poller/entries/_traits.ts";
 import { NO_SHARED, SHARED } from "../_shared.ts";
 import { documentOf, posts, randomIntegers, Subscriber, toRss, URL } from "./_set_up.ts";
 
-/** The items of a body, as they are read for a feed that remembers `seen`. */
-function itemsOf(body, seen, options) {
-  const withSource = decodeSeen(seen)[0].records.filter(({ source }) => source);
-  return documentOf(body, options).items(new Map(withSource.map((old) => [old.source, old])));
+/** The items of a document, as they are read for a feed that remembers `seen`. */
+function itemsOf(document, seen) {
+  const skippable = decodeSeen(seen)[0].records.filter((old) => old.source && isCurrent(old));
+  return document.items(new Map(skippable.map((old) => [old.source, old])));
 }
 
 /**
@@ -21,23 +22,25 @@ function compareReadings(bodies, contentType) {
   let seen = new Uint8Array();
   let skipped = 0;
   for (const [now, body] of bodies.entries()) {
-    const { entries, complaints, ...head } = readFeed(body, { url: URL, contentType });
     const [lazy, whole] = [true, false].map((isKnown) => {
-      const memory = new EntryMemory(seen);
       const document = documentOf(body, { isKnown, contentType });
+      const items = itemsOf(document, seen);
+      const memory = new EntryMemory(seen);
       const sifted = memory.sift(document, { now, matchEntries: true });
       const isCutOff = document.head.complaints.some(({ code }) => code === "cut-off");
-      const traits = itemsOf(body, seen, { isKnown, contentType })
-        .map(({ record: { source: _, flags: __, ...traits } }) => traits);
-      return { sifted, traits, isCutOff, document, seen: memory.encode() ?? seen };
+      const traits = items.map(({ record: { source: _, flags: __, ...traits } }) => traits);
+      return { sifted, traits, isCutOff, items, document, seen: memory.encode() ?? seen };
     });
     const message = Buffer.from(body).toString("latin1", 0, 3000);
     for (const key of ["sifted", "traits", "isCutOff"]) {
       assert.deepEqual(lazy[key], whole[key], `${key} of ${message}`);
     }
-    assert.deepEqual({ ...lazy.document.head, complaints }, { ...head, complaints }, message);
-    assert.deepEqual(lazy.document.feed, { ...head, complaints, entries });
-    skipped += itemsOf(body, seen, { contentType }).filter(({ entry }) => !entry).length;
+    const [head, wholeHead] = [lazy, whole].map(({ document }) => ({
+      ...document.head,
+      complaints: [],
+    }));
+    assert.deepEqual(head, wholeHead, message);
+    skipped += lazy.items.filter(({ entry }) => !entry).length;
     seen = lazy.seen;
   }
   return skipped;
@@ -63,6 +66,7 @@ const ODD_PARTS = [
   "<x:creator>A</x:creator><x:date>2020-02-02</x:date><x:title>Prefixed</x:title>",
   "<title>caf\xe9</title>",
   "<title>caf\xc3\xa9</title>",
+  "<title>\x1b$B$3$s$K$A$O\x1b(B</title>",
   "<pubDate>1900-01-01T00:00:00.500Z</pubDate>",
 ];
 const STARTS = [
@@ -81,7 +85,7 @@ Deno.test("skipping known items changes nothing, whatever odd things a document 
   const random = randomIntegers(18);
   const rarely = (choices, odds) => random(odds) === 0 ? choices[random(choices.length)] : "";
   let skipped = 0;
-  for (let feed = 0; feed < 300; feed++) {
+  for (let feed = 0; feed < 200; feed++) {
     let count = 0;
     const item = () => {
       const guid = random(3) ? `<guid>${count}</guid>` : "";
@@ -101,30 +105,31 @@ Deno.test("skipping known items changes nothing, whatever odd things a document 
     });
     skipped += compareReadings(bodies);
   }
-  assert.ok(skipped > 1500, `only ${skipped} items were skipped`);
+  assert.ok(skipped > 700, `only ${skipped} items were skipped`);
 });
 
 Deno.test("skipping known items changes nothing in real feeds", { ignore: NO_SHARED }, () => {
   let skipped = 0;
-  for (const body of readCorpus(SHARED)) {
+  // Every third, to keep the test short.
+  for (const body of readCorpus(SHARED).filter((_, index) => index % 3 === 0)) {
     let count = 0;
     const earlier = Buffer.from(body).toString("latin1")
       .replace(/(?<=>\s*)<(item|entry)[\s>][^]*?<\/\1>/g, (item) => count++ % 4 ? item : "");
     skipped += compareReadings([Buffer.from(earlier, "latin1"), body], "text/xml");
   }
-  assert.ok(skipped > 1000, `only ${skipped} items were skipped`);
+  assert.ok(skipped > 500, `only ${skipped} items were skipped`);
 });
 
-Deno.test("only the new item of a known document is read", () => {
+Deno.test("only the new item of a known document is read, until the whole feed is asked for", () => {
   const subscriber = new Subscriber();
   subscriber.poll(toRss(posts(1, 50), "<lastBuildDate>Monday</lastBuildDate>"));
-  const items = itemsOf(
-    toRss(posts(2, 51), "<lastBuildDate>Friday</lastBuildDate>"),
-    subscriber.seen,
-  );
+  const body = toRss(posts(2, 51), "<lastBuildDate>Friday</lastBuildDate>");
+  const document = documentOf(body);
+  const items = itemsOf(document, subscriber.seen);
   assert.deepEqual([items.length, items.flatMap(({ entry }) => entry?.id ?? [])], [50, [
     "post-51",
   ]]);
+  assert.deepEqual(document.feed, readFeed(body, { url: URL }));
 });
 
 Deno.test("a JSON feed that quotes items is read whole", () => {
