@@ -19,7 +19,11 @@ import { type Client, createClient } from "./request/_client.ts";
 import { statusFailure } from "./request/_failure.ts";
 import { request } from "./request/_request.ts";
 import type { Reply } from "./request/_types.ts";
-import type { SmartFetchOptions, SmartFetchResult } from "./smart_fetch_types.ts";
+import type {
+  SmartFetchOptions,
+  SmartFetchOutcome,
+  SmartFetchResult,
+} from "./smart_fetch_types.ts";
 
 /** One call's checked arguments, and the copy that the cache had for it. */
 interface Call<T> {
@@ -48,10 +52,20 @@ interface Call<T> {
  * assert.equal((await smartFetch(url, { cache })).status, "ok");
  * const again = await smartFetch(url, { cache });
  * assert.deepEqual([again.status, again.content], ["not-modified", "hello"]);
+ * if (again.success) assert.equal(again.content.length, 5);
  * ```
  *
  * @throws {FetchError} If no answer comes, or it is an HTTP error and `forceResponse` is off.
  */
+export function smartFetch<T = string>(
+  url: string | URL,
+  options?: SmartFetchOptions<T>,
+): Promise<SmartFetchOutcome<T>>;
+/** The signature that `ReturnType` sees, because an interface cannot extend a union. */
+export function smartFetch<T = string>(
+  url: string | URL,
+  options?: SmartFetchOptions<T>,
+): Promise<SmartFetchResult<T>>;
 export async function smartFetch<T = string>(
   url: string | URL,
   options: SmartFetchOptions<T> = {},

@@ -62,3 +62,8 @@ export interface SmartFetchResult<T = string> {
   /** The body's `Content-Type`. */
   contentType?: string;
 }
+
+/** The result of `smartFetch`, typed so that testing `success` shows that `content` is there. */
+export type SmartFetchOutcome<T = string> =
+  | (SmartFetchResult<T> & { success: true; content: T })
+  | (SmartFetchResult<T> & { success: false });

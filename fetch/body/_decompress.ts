@@ -4,6 +4,8 @@ import { concat } from "../../internal/bytes.ts";
 import { FetchError } from "../fetch_error.ts";
 
 const SNIFFED_BYTES = 32;
+// Each chunk of output costs a trip to another thread.
+const OPTIONS = { chunkSize: 65_536 };
 const GZIP_FIRST_BYTE = 0x1f;
 
 /** Undoes one content coding, a chunk at a time, so that a small bomb never fills memory. */
@@ -58,9 +60,9 @@ function isText(bytes: Uint8Array): boolean {
 }
 
 function decoder(coding: string, [first, second]: Uint8Array): Transform {
-  if (coding === "br") return zlib.createBrotliDecompress();
-  if (coding !== "deflate") return zlib.createGunzip();
+  if (coding === "br") return zlib.createBrotliDecompress(OPTIONS);
+  if (coding !== "deflate") return zlib.createGunzip(OPTIONS);
   // "deflate" should mean the zlib format, but some servers leave its header off.
   const hasHeader = (first & 0x0f) === 8 && (first * 256 + second) % 31 === 0;
-  return hasHeader ? zlib.createInflate() : zlib.createInflateRaw();
+  return hasHeader ? zlib.createInflate(OPTIONS) : zlib.createInflateRaw(OPTIONS);
 }

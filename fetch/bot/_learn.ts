@@ -4,6 +4,7 @@ import { digest } from "../../internal/hash.ts";
 import { nextUpdate } from "../../timing/next_update.ts";
 import type { Bounds, Hints } from "../../timing/types.ts";
 import { freshFor, lifetimeAfter, LONGEST_ABSENCE, retryAfter } from "../http/_freshness.ts";
+import { isSuccess } from "../http/_status.ts";
 import { applyTo, validatorsAfter } from "../http/_validators.ts";
 import type { Reply } from "../request/_types.ts";
 import type { BotRecord } from "./_memory.ts";
@@ -42,8 +43,8 @@ export function postponement(
 }
 
 function hintsOf({ status, bytes, headers }: Reply): Hints | undefined {
-  // 203 is a 200 that a proxy has touched. A 206 is only a part of a feed.
-  if (status !== 200 && status !== 203) return undefined;
+  // A 206 is only a part of a feed.
+  if (!isSuccess(status) || status === 206) return undefined;
   try {
     return readFeed(bytes, { contentType: headers.get("content-type") }).hints;
   } catch (error) {

@@ -1,5 +1,6 @@
 import { parseDate } from "../../feed/dates/parse_date.ts";
 import { DAY, SECOND } from "../../internal/units.ts";
+import { singleValue } from "./_headers.ts";
 
 /** The longest that a server can keep us away, whatever it asks for. */
 export const LONGEST_ABSENCE = 7 * DAY;
@@ -14,7 +15,7 @@ function seconds(text: string | null | undefined): number | undefined {
 
 /** The time by the server's clock, which may differ from ours. */
 export function serverTime(headers: Headers, now: number): number {
-  return parseDate(headers.get("date") ?? "") ?? now;
+  return parseDate(singleValue(headers, "date") ?? "") ?? now;
 }
 
 /** The time until a header's date, by the server's clock. */
@@ -57,7 +58,7 @@ export function freshFor(lifetime: number, headers: Headers): number {
 
 /** How long the server asked us to stay away, in milliseconds. */
 export function retryAfter(headers: Headers, now: number): number | undefined {
-  const value = headers.get("retry-after");
+  const value = singleValue(headers, "retry-after");
   if (!value) return undefined;
   // Some rate limiters send fractions of a second.
   const wait = /^\d+(\.\d+)?$/.test(value)

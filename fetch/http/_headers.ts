@@ -37,3 +37,13 @@ export function contentCodings(headers: Headers): string[] {
   return codings.map((coding) => coding.trim())
     .filter((coding) => /^((x-)?gzip|deflate|br)$/.test(coding)).slice(-3).reverse();
 }
+
+/** A header that can have only one value. A server and its proxy may each have added it. */
+export function singleValue(headers: Headers, name: string): string | undefined {
+  const value = headers.get(name);
+  if (!value) return undefined;
+  const middle = value.length / 2 - 1;
+  if (value[middle] !== ",") return value;
+  const first = value.slice(0, middle);
+  return value === `${first}, ${first}` ? first : value;
+}

@@ -2,7 +2,7 @@ import { show } from "../../internal/arguments.ts";
 import { parseUrl } from "../../internal/url.ts";
 import { FetchError } from "../fetch_error.ts";
 import { type Cookie, cookieHeader, withCookiesOf } from "./_cookies.ts";
-import { harmlessHeaders, type HeaderMap } from "./_headers.ts";
+import { harmlessHeaders, type HeaderMap, singleValue } from "./_headers.ts";
 import { inheritCredentials, isSameSite, onlyHttp, withoutCredentials } from "./_url.ts";
 
 const MOST_REDIRECTS = 10;
@@ -36,7 +36,7 @@ export interface Hop {
 
 /** Where a response sends us, if it is a redirect. */
 export function locationOf({ status, headers }: Head): string | undefined {
-  return REDIRECTS.includes(status) && headers.get("location") || undefined;
+  return REDIRECTS.includes(status) ? singleValue(headers, "location") : undefined;
 }
 
 export function nextHop(hop: Hop, { status, headers }: Head, location: string, now: number): Hop {

@@ -2,7 +2,7 @@ import { epochMs, refuse } from "../../internal/arguments.ts";
 import { hash48 } from "../../internal/hash.ts";
 import type { Instant } from "../../timing/types.ts";
 import type { Reply } from "../request/_types.ts";
-import { checkHeaders, type HeaderMap } from "./_headers.ts";
+import { checkHeaders, type HeaderMap, singleValue } from "./_headers.ts";
 
 /** What a server gave us to ask "has it changed?" with, exactly as it came. */
 export interface Validators {
@@ -46,8 +46,8 @@ export function validatorsOf(
   // With these, 304s would hide the rest of the body for as long as it does not change.
   if (mayBePartial) return { etag: undefined, lastModified: undefined, issuer: hash48(url) };
   return {
-    etag: headers.get("etag") || old.etag,
-    lastModified: headers.get("last-modified") || old.lastModified,
+    etag: singleValue(headers, "etag") ?? old.etag,
+    lastModified: singleValue(headers, "last-modified") ?? old.lastModified,
     issuer: hash48(url),
   };
 }

@@ -67,6 +67,8 @@ function headersOf({ validators }: Ask, hop: Hop, url: string): HeaderMap {
   if (authorization) headers.authorization = authorization;
   const cookie = hop.cookies?.length && cookieHeader(hop.cookies, hop.url, headers.cookie);
   if (cookie) headers.cookie = cookie;
+  // A range counts compressed bytes, and a piece of those cannot be decoded (RFC 9110, 14.1.2).
+  if ("range" in headers) headers["accept-encoding"] = "identity";
   if (validators) addValidators(headers, validators, url);
   return headers;
 }

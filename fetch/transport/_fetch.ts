@@ -9,6 +9,7 @@ import type { Incoming, Outgoing } from "./_types.ts";
 // tells the caches on the way not to answer it. It has no cache of its own to force.
 const CACHE_MODE = IS_DENO ? undefined : "force-cache";
 
+let spareBuffer: ArrayBuffer | undefined;
 let denoClients: { pooled: Deno.HttpClient; single: Deno.HttpClient } | undefined;
 
 /** Sends one request with `ownFetch`, or else with the global `fetch`. */
@@ -55,8 +56,7 @@ function isDecoded({ headers }: Response, sent: HeaderMap): boolean {
   // Node undoes all the codings, or none if one is unknown.
   if (!IS_DENO) return contentCodings(headers).length === encoding.split(",").length;
   // Deno undoes only a lone gzip or br, and only if the request allowed compression.
-  return /^(gzip|br)$/i.test(encoding) && sent["accept-encoding"] !== "identity" &&
-    !("range" in sent);
+  return /^(gzip|br)$/i.test(encoding) && sent["accept-encoding"] !== "identity";
 }
 
 class FetchResponse implements Incoming {
@@ -92,11 +92,12 @@ class FetchResponse implements Incoming {
   /** Deno's default reader allocates 64 KiB for each chunk, however small. */
   async *#chunksThroughOneBuffer(body: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array> {
     const reader = this.#reader = body.getReader({ mode: "byob" });
-    let buffer = new ArrayBuffer(65_536);
+    let buffer = spareBuffer ?? new ArrayBuffer(65_536);
+    spareBuffer = undefined;
     while (true) {
       const { done, value } = await reader.read(new Uint8Array(buffer));
-      if (done) return;
       // Each read detaches the buffer, and returns its memory as a new one.
+      if (done) return void (spareBuffer = value?.buffer);
       buffer = value.buffer;
       yield value.slice();
     }

@@ -3,14 +3,22 @@
 import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
 import { isIP, type LookupFunction } from "node:net";
+import { createSecureContext } from "node:tls";
+import { hostOf } from "../../internal/url.ts";
+import type { HeaderMap } from "../http/_headers.ts";
 import { IDLE_TIMEOUT } from "./_keep_alive.ts";
 import type { Incoming, Outgoing } from "./_types.ts";
 
-const [PLAIN, SECURE] = [http, https].map((module) => ({
-  module,
-  pooled: new module.Agent({ keepAlive: true, timeout: IDLE_TIMEOUT }),
-  single: new module.Agent({ keepAlive: false }),
-}));
+const POOLED = { keepAlive: true, timeout: IDLE_TIMEOUT };
+// Node would otherwise build one for each connection, at a tenth of the cost of a whole poll.
+const secureContext = createSecureContext();
+
+const PLAIN = { module: http, pooled: new http.Agent(POOLED), single: new http.Agent() };
+const SECURE = {
+  module: https,
+  pooled: new https.Agent({ ...POOLED, secureContext }),
+  single: new https.Agent({ secureContext }),
+};
 
 /**
  * Sends one request. Given `addresses`, it connects to one of them and does not look the name up
@@ -18,8 +26,11 @@ const [PLAIN, SECURE] = [http, https].map((module) => ({
  */
 export function sendWithNodeHttp(outgoing: Outgoing, addresses?: string[]): Promise<Incoming> {
   const { url, method, body, signal, keepAlive } = outgoing;
-  // As in fetch, only the URL names the host.
-  const { host: _host, ...headers } = outgoing.headers;
+  // As in fetch, only the URL names the host. RFC 9110, 7.2, wants that header first.
+  const host = hostOf(url);
+  const headers: HeaderMap = Object.assign({ host }, outgoing.headers, { host });
+  // Node itself leaves this out for some methods, such as DELETE.
+  if (body) headers["content-length"] = String(body.length);
   const { module, pooled, single } = url.startsWith("https:") ? SECURE : PLAIN;
   // The pool may hold a connection to an address that was never checked.
   const agent = keepAlive && !addresses ? pooled : single;
@@ -27,6 +38,11 @@ export function sendWithNodeHttp(outgoing: Outgoing, addresses?: string[]): Prom
   return new Promise<IncomingMessage>((resolve, reject) => {
     module.request(url, { method, headers, signal, lookup, agent }, resolve)
       .on("error", reject)
+      // Without a listener, a 101 that nobody asked for would end in silence.
+      .on("upgrade", (message, socket) => {
+        socket.destroy();
+        resolve(message);
+      })
       .end(body);
   }).then(toIncoming);
 }

@@ -9,6 +9,7 @@ import process from "node:process";
 import tls from "node:tls";
 import { smartFetch } from "../../fetch/mod.ts";
 import { isOutOfDescriptors } from "../../fetch/request_path.ts";
+import { sendWithNodeHttp } from "../../fetch/transport/_node_http.ts";
 import { IS_DENO, test, until } from "./_any_runtime.ts";
 
 const hello = (_, response) => response.end("hello");
@@ -36,6 +37,8 @@ test("a TLS body without close_notify is read, unless it is cut off", async (lis
   const { url } = await listen(server, "https");
   const { content, etag } = await smartFetch(url);
   assert.deepEqual([content, etag], [body, '"1"']);
+  const outgoing = { url, method: "GET", headers: {} };
+  assert.equal((await sendWithNodeHttp(outgoing, ["127.0.0.1"])).status, 200);
   body = "<rss><channel>";
   if (IS_DENO) await assert.rejects(smartFetch(url), { code: "connection" });
   else assert.equal((await smartFetch(url)).etag, undefined);

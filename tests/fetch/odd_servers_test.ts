@@ -145,3 +145,33 @@ test("a body past maxBytes or the deadline is stopped", async (listen) => {
   await assert.rejects(smartFetch(server.url, { timeout: 50 }), { code: "timeout" });
   await until(() => server.sockets.size === 0);
 });
+
+test("interim responses are skipped, and a 101 is an error at once", async (listen) => {
+  const raw = (text) =>
+    listen(net.createServer((socket) => socket.once("data", () => socket.write(text))));
+  const hints = "HTTP/1.1 103 Early Hints\r\n\r\nHTTP/1.1 200 OK\r\ncontent-length: 2\r\n\r\nok";
+  assert.equal(await CLIENTS.smartFetch((await raw(hints)).url), "ok");
+  const { url } = await raw("HTTP/1.1 101 Go\r\nconnection: upgrade\r\nupgrade: x\r\n\r\n");
+  await assert.rejects(smartFetch(url), { code: "http", httpStatus: 101 });
+});
+
+test("a header that was sent twice counts once", async (listen) => {
+  const twice = (value) => [value, value];
+  const { url } = await listen(({ url }, response) =>
+    url === "/"
+      ? response.writeHead(301, { location: twice("/new") }).end()
+      : response.writeHead(200, { etag: twice('"1"'), "retry-after": twice("60") }).end(FEED)
+  );
+  const bot = new TimingBot({ store: new Map(), now: () => 0 });
+  await bot.fetch(url);
+  const { movedTo, etag, nextUpdate } = await bot.getState(url);
+  assert.deepEqual([movedTo, etag, +nextUpdate], [`${url}new`, '"1"', 60_000]);
+});
+
+test("a request's body is framed, and a range is asked for uncompressed", async (listen) => {
+  const server = await listen((request, response) => request.pipe(response));
+  const bot = new TimingBot({ store: new Map() });
+  const init = { method: "DELETE", body: "why", headers: { range: "bytes=0-" } };
+  assert.equal(await (await bot.fetch(server.url, init)).text(), "why");
+  assert.equal(server.requests[0].headers["accept-encoding"], "identity");
+});

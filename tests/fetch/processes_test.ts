@@ -38,10 +38,9 @@ Deno.test({
   using folder = tempFolder();
   const files = ["_own_process.ts", "odd_servers_test.ts", "large_bodies_test.ts"];
   const [entry, bundle] = [`${folder.path}/entry.ts`, `${folder.path}/bundle.mjs`];
-  Deno.writeTextFileSync(
-    entry,
-    files.map((file) => `import "${ROOT}tests/fetch/${file}";`).join(""),
-  );
+  // Exported, because a bundler drops a bare import from a package that declares no side effects.
+  const lines = files.map((file, n) => `export * as tests${n} from "${ROOT}tests/fetch/${file}";`);
+  Deno.writeTextFileSync(entry, lines.join("\n"));
   await run(Deno.execPath(), [
     "bundle",
     "--external=npm:@deno/kv*",
