@@ -5,8 +5,10 @@ import {
   type EntryRecord,
   ID_IS_LINK,
   isCurrent,
+  LINK_IS_HOME,
   LONG_TEXT,
   newestDate,
+  REIDENTIFIED,
   SHARED_ID,
   type Trait,
 } from "./_traits.ts";
@@ -95,6 +97,7 @@ export class Evidence {
 
   /** Both have the trait with one value, and no other entry has that value. */
   unique(trait: Trait): boolean {
+    if (trait === "link" && this.old.flags & LINK_IS_HOME) return false;
     return this.same(trait) && !this.#comparison.isCommon(trait, this.old[trait]);
   }
 
@@ -134,6 +137,10 @@ export class Evidence {
     return this.hasJustLeft && this.#comparison.hasSeveralDates;
   }
 
+  get hadAnotherId(): boolean {
+    return (this.old.flags & REIDENTIFIED) !== 0;
+  }
+
   get allIdsAreNew(): boolean {
     return this.#comparison.allIdsAreNew;
   }
@@ -142,7 +149,7 @@ export class Evidence {
     return this.#comparison.items.length;
   }
 
-  /** A lone entry's link may be the home page, and a date with no time may be a whole day's. */
+  /** A lone entry's link may be a fixed one, and a date with no time may be a whole day's. */
   get isCorroborated(): boolean {
     return this.entryCount > 1 || (this.same("date") && this.old.date! % DAY_SECONDS !== 0);
   }

@@ -2,7 +2,7 @@ import { hash48 } from "../../internal/hash.ts";
 import type { FeedDocument, Item } from "./_document.ts";
 import { Comparison, Evidence } from "./_evidence.ts";
 import type { Remembered } from "./_layout.ts";
-import { isAnotherEntry, isListedTwice, RULES, type Support } from "./_rules.ts";
+import { isAnotherEntry, isListedTwice, MANY, RULES, type Support } from "./_rules.ts";
 import {
   areIdentical,
   type EntryRecord,
@@ -34,7 +34,6 @@ export interface MatchOptions {
   older?: boolean;
 }
 
-const MANY = 5;
 /** Up to this many searches of the ids are faster than one pass with a Map. */
 const FEW_SEARCHES = 16;
 /** A value that more entries have says little, and trying them all would take quadratic time. */
@@ -174,7 +173,9 @@ function supportOf(
   const isMost = (count: number): boolean => count >= 2 && 2 * count > size;
   const count = (...levels: Support[]): Evidence[] =>
     chosen.flatMap(({ pair, needs }) => levels.includes(needs) ? pair : []);
-  const moved = count("none", "many-moved").filter((pair) => !pair.isIdentical).length;
+  // Entries that all have one title and date show nothing by matching others that do.
+  const moved = count("none", "many-moved")
+    .filter((pair) => !pair.isIdentical && (pair.unique("title") || pair.unique("date"))).length;
   const matched = count("none", "many-moved", "most-redated");
   return {
     "none": true,

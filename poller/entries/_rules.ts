@@ -17,6 +17,9 @@ export interface Rule {
   holds(pair: Evidence): boolean;
 }
 
+/** So many entries do not look alike by chance. */
+export const MANY = 5;
+
 /** The strongest first. */
 export const RULES: Rule[] = [
   // Only the id is new. With no date, the same words may have been posted again.
@@ -32,7 +35,7 @@ export const RULES: Rule[] = [
   {
     needs: "none",
     holds: (pair) =>
-      pair.same("title") && pair.same("date") && pair.unique("text") && pair.wasWithdrawn,
+      pair.unique("title") && pair.same("date") && pair.unique("text") && pair.wasWithdrawn,
   },
   // From http to https, or a trailing slash.
   {
@@ -44,7 +47,13 @@ export const RULES: Rule[] = [
     needs: "none",
     holds: (pair) =>
       pair.same("title") && pair.hasJustLeft && pair.sameLongText && !pair.otherEnclosure &&
-      (pair.same("link") || pair.unique("enclosure")),
+      (pair.sameAddress || (pair.sharesItsId && pair.same("link"))),
+  },
+  // An earlier document has shown that the ids do not last.
+  {
+    needs: "none",
+    holds: (pair) =>
+      pair.hadAnotherId && pair.allIdsAreNew && pair.sameAddress && keepsTitleAndText(pair),
   },
   { needs: "many-moved", holds: (pair) => pair.same("title") && pair.same("date") },
   { needs: "many-moved", holds: keepsItsOwnTitle },
@@ -61,7 +70,7 @@ function keepsTitleAndDate(pair: Evidence): boolean {
   if (pair.differs("text")) return pair.same("date") && pair.sameAddress && pair.isCorroborated;
   if (pair.sameAddress || pair.sameLongText) return true;
   if (pair.isUndated) return pair.same("text") && pair.similarAddress;
-  return pair.similarAddress || (pair.unique("text") && pair.allIdsAreNew);
+  return pair.similarAddress || (pair.unique("text") && pair.allIdsAreNew && pair.isCorroborated);
 }
 
 function isRetitled(pair: Evidence): boolean {
@@ -72,19 +81,25 @@ function isRetitled(pair: Evidence): boolean {
   if (pair.same("date") && pair.unique("enclosure") && pair.isCorroborated) return true;
   if (!pair.hasJustLeft) return false;
   if (pair.same("date") && pair.sameLongText && pair.isCorroborated) return true;
-  // With no guid, a new title alone makes a new id.
-  const isAlike = pair.unique("link")
-    ? pair.same("date") || !pair.differs("text")
-    : pair.unique("text") && !pair.differs("link");
-  return isAlike && (pair.isCorroborated || (pair.same("date") && pair.same("text"))) &&
-    pair.hasNoGuid;
+  return isAlikeButForTitle(pair) && pair.hasNoGuid;
+}
+
+/** With no guid, a new title alone makes a new id, so less evidence will do. */
+function isAlikeButForTitle(pair: Evidence): boolean {
+  if (!pair.isCorroborated) return pair.unique("link") && pair.same("date") && pair.same("text");
+  if (pair.unique("link")) return pair.same("date") || !pair.differs("text");
+  return !pair.differs("link") && (pair.sameLongText || (pair.unique("text") && pair.same("date")));
 }
 
 /** A move that changed the dates too, or a feed that has none. */
 function keepsItsOwnTitle(pair: Evidence): boolean {
   if (!pair.unique("title")) return false;
+  if (pair.isUndated) {
+    if (pair.similarAddress) return !pair.differs("text");
+    // A few short texts may be taking turns, as "Open" and "Closed" do.
+    return pair.unique("text") && (pair.sameLongText || pair.entryCount >= MANY);
+  }
   if (pair.same("text")) return !pair.hasNewDate();
-  if (pair.isUndated) return pair.similarAddress && !pair.differs("text");
   // Reports with fixed titles, such as the weather of several towns, may be dated hours back.
   return !pair.hasNewDate(1);
 }
@@ -93,9 +108,9 @@ function keepsTitleAndText(pair: Evidence): boolean {
   if (!pair.same("title") || pair.differs("text") || pair.otherEnclosure) return false;
   if (!pair.hasJustLeft) return false;
   if (pair.sameAddress || (pair.same("text") && pair.similarAddress)) return true;
-  // Two short texts may be taking turns, as "Open" and "Closed" do.
   return pair.allIdsAreNew &&
-    (pair.sameLongText || (pair.unique("text") && !pair.differs("link") && pair.entryCount > 2));
+    (pair.sameLongText ||
+      (pair.unique("text") && !pair.differs("link") && pair.entryCount >= MANY));
 }
 
 function hasNewDateAndText(pair: Evidence): boolean {

@@ -39,8 +39,10 @@ export const ID_IS_LINK = 4;
 export const SHARED_ID = 8;
 /** It has had another id before. */
 export const REIDENTIFIED = 16;
+/** Its link is a home page, which is no one entry's address. */
+export const LINK_IS_HOME = 32;
 /** The flags from this bit up say how the entry has been changing. */
-export const FIRST_EDIT_BIT = 5;
+export const FIRST_EDIT_BIT = 8;
 
 export const TRAITS: Trait[] = ["title", "link", "path", "enclosure", "file", "text", "date"];
 
@@ -57,6 +59,7 @@ export function recordOf(entry: Entry, source: number | undefined): EntryRecord 
     source,
     flags: ((entry.content?.length ?? 0) >= LONG_TEXT_LENGTH ? LONG_TEXT : 0) |
       (entry.id === entry.url ? ID_IS_LINK : 0) |
+      (path === "" && link!.endsWith("?") ? LINK_IS_HOME : 0) |
       (SHARED_ID_SUFFIX.test(entry.id) ? SHARED_ID : 0),
     title: hashText(entry.title),
     link: hashText(link),

@@ -182,6 +182,26 @@ const CASES = {
     ],
     ["Post 1"],
   ],
+  "short texts that are all posted again with no links arrive": [
+    [1, 4].map((from) =>
+      posts(from, from + 2, (n) => ({ link: undefined, title: undefined, text: `Text ${n % 3}` }))
+    ),
+    [undefined, undefined, undefined],
+  ],
+  "entries with one title and date arrive when they replace each other": [
+    [1, 4].map((from) => posts(from, from + 2, () => ({ title: "News", published: START }))),
+    ["News", "News", "News"],
+  ],
+  "a lone entry that links to the home page arrives, though its long text is the same": [
+    [1, 2].map((n) => [post(n, { link: HOME, title: "Reminder", text: LONG })]),
+    ["Reminder"],
+  ],
+  "once guids and dates have proved made up, one post that stays is recognised": [
+    [1, 1, 2].map((from, build) =>
+      posts(from, from + 1, (n) => ({ guid: `${n}-${build}`, published: START + build }))
+    ),
+    ["Post 3"],
+  ],
   "a rerun with a long text, its own link and a new date arrives": [
     [[post(1, { text: LONG })], [post(9, { title: "Post 1", text: LONG })]],
     ["Post 1"],
