@@ -190,6 +190,14 @@ Deno.test(
       await t.step("a bundle of nextUpdate, small and alone", () => checkTimingBundle(folder));
       await onEachStore(t, "a bundled Poller", (location) => checkPollerBundle(folder, location));
     });
+    await t.step("with no KV binary, as on Alpine, the error names PostgreSQL", async () => {
+      const folder = await makeProject(temp.path);
+      await run(folder, "npm", [...INSTALL, "--omit=optional", tarball]);
+      const code = `import { openStore } from "feedclock";
+        await openStore("feeds.db").catch((error) => console.log(error.code, error.message));`;
+      const { stdout } = await run(folder, "node", ["--input-type=module", "-e", code]);
+      assert.match(stdout, /^unavailable .*no binary.*PostgreSQL/);
+    });
     await t.step(`on ${NEWEST_NODE}, installed by ${NEWEST_NPM}`, async (t) => {
       const folder = await makeProject(temp.path);
       await newestNpmInstall(folder, tarball);
