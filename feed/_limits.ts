@@ -23,10 +23,10 @@ const LIMITS = {
   enclosures: tooLarge(250_000, "has more than N enclosures and media files"),
   categories: tooLarge(1_000_000, "has more than N categories"),
   hints: tooLarge(10_000, "has more than N values of hints"),
-  names: tooLarge(100_000, "has more than N distinct names"),
+  names: tooLarge(10_000, "has more than N distinct names"),
   nameLength: tooLarge(LONGEST_KEY, "has a name of more than N characters"),
   attributes: tooLarge(100_000, "has a tag with more than N attributes"),
-  jsonValues: tooLarge(2_000_000, "has more than N JSON values"),
+  jsonValues: tooLarge(1_000_000, "has more than N JSON values"),
   listItems: tooLarge(1_000_000, "has more than N lines or outlines"),
   listCells: tooLarge(10_000_000, "has more than N cells"),
 } satisfies Record<string, Limit>;

@@ -1,4 +1,5 @@
 import { getBOMEncoding, legacyHookDecode } from "npm:@exodus/bytes@1.16.0/encoding.js";
+import { replaceEach } from "../_replace_each.ts";
 import { decodeDamagedUtf8, surveyUtf8 } from "./_damaged_utf8.ts";
 import { findLabels } from "./_find_labels.ts";
 import { guessEncoding, looksGarbled } from "./_guess_encoding.ts";
@@ -64,12 +65,11 @@ export function decode(bytes: Uint8Array, contentType?: string): Decoded {
 }
 
 function validUtf8(bytes: Uint8Array): string | undefined {
-  // The lenient decoder is three times as fast on valid text, but slow on a legacy encoding.
-  const { good, bad } = surveyUtf8(bytes.subarray(0, GLANCE_BYTES));
-  if (good >= bad - 1) {
-    const text = utf8.decode(bytes);
-    if (!text.includes("\ufffd")) return text;
-  }
+  // Most legacy text shows at a glance. One bad sequence may be a character that the glance cut.
+  if (surveyUtf8(bytes.subarray(0, GLANCE_BYTES), 16).bad > 1) return undefined;
+  const text = utf8.decode(bytes);
+  // A fatal decoder is three times as slow, so it only tells a fault from a U+FFFD in the source.
+  if (!text.includes("\ufffd")) return text;
   try {
     return strictUtf8.decode(bytes);
   } catch {
@@ -113,7 +113,7 @@ function guessed(bytes: Uint8Array, encoding: string, unguessed: string): Decode
 
 function isRiddled(text: string): boolean {
   const count = faults(text);
-  return count > FEW_FAULTS && count * 10 > text.replace(/[\0-\x7f]+/g, "").length;
+  return count > FEW_FAULTS && count * 10 > replaceEach(text, /[^\x80-\uffff]+/g, () => "").length;
 }
 
 function faults(text: string): number {

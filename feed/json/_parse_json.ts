@@ -1,4 +1,5 @@
 import { checkLimit } from "../_limits.ts";
+import { replaceEach } from "../_replace_each.ts";
 
 /** The depth inside the top object's arrays, where JSON Feed has its items. */
 const ITEM_DEPTH = 2;
@@ -81,5 +82,5 @@ function stringEnd(source: string, start: number): number {
 }
 
 function escapeLineEnds(literal: string): string {
-  return literal.replace(/\r\n?|\n/g, "\\n").replace(/\t/g, "\\t");
+  return replaceEach(literal, /\r\n?|[\n\t]/g, (space) => space === "\t" ? "\\t" : "\\n");
 }

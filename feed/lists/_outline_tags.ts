@@ -1,4 +1,5 @@
 import { checkLimit } from "../_limits.ts";
+import { replaceEach } from "../_replace_each.ts";
 import { decodeReferences } from "../markup/_markup_text.ts";
 
 /** A tag of an outline. An end tag has no `attributes`. */
@@ -50,7 +51,7 @@ function readTag(source: string, start: number): OutlineTag {
     const key = name[1].toLowerCase();
     checkLimit("nameLength", key.length);
     checkLimit("attributes", attributes.size + 1);
-    const value = source.slice(quoted ? at + 1 : at, end).replace(/\r\n|[\t\n\r]/g, " ");
+    const value = replaceEach(source.slice(quoted ? at + 1 : at, end), /\r\n|[\t\n\r]/g, () => " ");
     if (!attributes.has(key)) attributes.set(key, decodeReferences(value).trim());
     at = quoted ? end + 1 : end;
   }

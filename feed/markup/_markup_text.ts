@@ -1,5 +1,6 @@
 import { decodeHTML, decodeHTMLStrict } from "npm:entities@8.1.0/decode";
 import { checkLimit } from "../_limits.ts";
+import { replaceEach } from "../_replace_each.ts";
 import { withoutControls } from "../decoding/_controls.ts";
 
 const CDATA = "<![CDATA[";
@@ -60,15 +61,18 @@ function decodeReference(text: string, start: number, end: number): string | und
  */
 export function withoutLeftoverEntities(text: string): string {
   if (!text.includes("&")) return text;
-  return text.replace(REFERENCE, (reference) => {
+  return replaceEach(text, REFERENCE, (reference) => {
     const character = withoutControls(decodeHTMLStrict(reference));
     return character === "" || character === "\ufffd" ? reference : character;
   }).trim();
 }
 
 export function escapeHtml(text: string): string {
-  // replaceAll would keep a piece in memory for each match.
-  return text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
+  return replaceEach(
+    text,
+    /[&<>]/g,
+    (sign) => sign === "&" ? "&amp;" : sign === "<" ? "&lt;" : "&gt;",
+  );
 }
 
 /** What the source between an element's tags says. Tags that should have been escaped stay. */
@@ -83,12 +87,16 @@ export function innerMarkup(source: string): string {
 
 /** What a piece of HTML reads as. */
 export function htmlToText(html: string): string {
-  return withoutControls(decodeHTML(html.replace(/<\/?[a-z][^<>]*>/gi, ""))).trim();
+  return withoutControls(decodeHTML(replaceEach(html, /<\/?[a-z][^<>]*>/gi, () => ""))).trim();
 }
 
 /** As `htmlToText`, on one line and with a space between blocks. */
 export function htmlToParagraph(html: string): string {
-  return htmlToText(html.replace(BLOCK_TAG, " ")).replace(/\s+/g, " ");
+  return replaceEach(
+    htmlToText(replaceEach(html, BLOCK_TAG, () => " ")),
+    /\s{2,}|[^\S ]/g,
+    () => " ",
+  );
 }
 
 /** The text of a field that publishers fill with either plain text or HTML. */
@@ -106,7 +114,7 @@ function mapSections(
   inside: (data: string) => string,
 ): string {
   checkLimit("fieldLength", source.length);
-  if (source.includes("\r")) source = source.replace(/\r\n?/g, "\n");
+  if (source.includes("\r")) source = replaceEach(source, /\r\n?/g, () => "\n");
   if (!source.includes("<")) return outside(source).trim();
   let text = "";
   let done = 0;

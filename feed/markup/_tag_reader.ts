@@ -28,6 +28,23 @@ export interface TagHandler {
 }
 
 const LOWER_CASE = 0x20;
+const SPACE = 0x20;
+const HYPHEN = 0x2d;
+const SLASH = 0x2f;
+const COLON = 0x3a;
+const EQUALS = 0x3d;
+const GREATER = 0x3e;
+const QUESTION = 0x3f;
+
+/** Where a run of letters, digits and the punctuation of names ends. */
+export function nameEnd(text: string, start: number): number {
+  let at = start;
+  for (; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code <= QUESTION && (code < HYPHEN || code > COLON || code === SLASH)) break;
+  }
+  return at;
+}
 
 /** Turns the tokenizer's events into tags. An attribute costs nothing until it is asked for. */
 export class TagReader implements TokenizerCallbacks, StartTag {
@@ -60,14 +77,34 @@ export class TagReader implements TokenizerCallbacks, StartTag {
     return this.#found;
   }
 
-  /** Reports a start tag that has no attributes, without the tokenizer. */
-  reportBare(name: string, start: number): void {
-    this.name = name;
-    this.start = start;
-    this.end = start + name.length + 2;
-    this.attributeCount = 0;
-    this.selfClosing = false;
-    this.#handler.startTag(this);
+  /**
+   * Reports the start tag at `start` without the tokenizer, and returns its end. It does nothing
+   * unless every attribute is written as `name="value"`, which nearly all are.
+   */
+  readWellFormed(start: number, afterName: number): number | undefined {
+    const text = this.#text;
+    this.#origin = this.attributeCount = 0;
+    let nextTag: number | undefined;
+    for (let at = afterName;;) {
+      while (text.charCodeAt(at) <= SPACE) at++;
+      const selfClosing = text.charCodeAt(at) === SLASH;
+      const last = selfClosing ? at + 1 : at;
+      if (text.charCodeAt(last) === GREATER) {
+        this.name = text.slice(start + 1, afterName);
+        this.start = start;
+        this.onopentagend(last, selfClosing);
+        return last + 1;
+      }
+      const equals = nameEnd(text, at);
+      if (equals === at || text.charCodeAt(equals) !== EQUALS) return undefined;
+      const quote = text[equals + 1];
+      const end = quote === '"' || quote === "'" ? text.indexOf(quote, equals + 2) : -1;
+      nextTag ??= text.indexOf("<", at);
+      if (end < 0 || (nextTag >= 0 && nextTag < end)) return undefined;
+      this.onattribname(at, equals);
+      this.onattribdata(equals + 2, end);
+      at = end + 1;
+    }
   }
 
   attributeName(index: number, initial: string): string | undefined {

@@ -1,4 +1,5 @@
 import { type Base, type FeedDraft, type Link, MAX_HUBS } from "../_draft.ts";
+import { LONGEST_KEY } from "../_limits.ts";
 import { escapeHtml, htmlToParagraph, innerText, looseText } from "../markup/_markup_text.ts";
 import type { StartTag } from "../markup/_tag_reader.ts";
 import { type Candidates, indexElements, linkOf, offer, textOf } from "./_fields.ts";
@@ -76,8 +77,10 @@ export class FeedDetails {
     if (LEAVES.test(name)) return { close: keep };
 
     const address = pointer?.href ?? tag.attribute("uri") ?? tag.attribute("rdf:resource") ?? "";
+    const keepText = (text: string): void =>
+      keep(text.length > LONGEST_KEY ? "" : escapeHtml(text));
     if (pointer) {
-      keep(escapeHtml((field === "generator" && tag.text()) || address));
+      keepText((field === "generator" && tag.text()) || address);
       return "empty";
     }
     // With children, this is RSS's <image>, XHTML, or an element that lacks its end tag.
@@ -89,7 +92,8 @@ export class FeedDetails {
         return wrapper.child(name, tag);
       },
       close: (source) => {
-        if (!hasChildren || type === "xhtml") keep(source.trim() || escapeHtml(address));
+        if (!hasChildren || type === "xhtml") keep(source);
+        keepText(address);
       },
     };
   }

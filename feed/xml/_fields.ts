@@ -50,8 +50,13 @@ export function offer<Field extends string>(
 ): void {
   const best = candidates[field];
   if (best && best.rank <= candidate.rank) return;
-  if (candidate.type === "other" || BLANK.test(candidate.source)) return;
-  candidates[field] = candidate;
+  if (candidate.type !== "other" && !isBlank(candidate.source)) candidates[field] = candidate;
+}
+
+function isBlank(source: string): boolean {
+  // Most text starts with an ASCII letter, which is quicker to see than to run the pattern.
+  const first = source.charCodeAt(0);
+  return !(first >= 0x41 && first <= 0x7a) && BLANK.test(source);
 }
 
 export function textOf(candidate: Candidate | undefined): string | undefined {

@@ -1,16 +1,14 @@
-import { type TagHandler, TagReader } from "../markup/_tag_reader.ts";
+import { nameEnd, type TagHandler, TagReader } from "../markup/_tag_reader.ts";
 
 const BANG = 0x21;
-const HYPHEN = 0x2d;
 const SLASH = 0x2f;
-const COLON = 0x3a;
 const GREATER = 0x3e;
 const QUESTION = 0x3f;
 // XML forbids "<" in a value, but publishers write it. The bounds keep a failed match cheap.
 const TAG_WITH_MARKUP = /<[\w:.-]+(?:\s+[\w:.-]+=(?:"[^"]{0,2000}"|'[^']{0,2000}')){1,30}\s*\/?>/y;
 
 /**
- * Reports the tags of `text` in order. The tokenizer is slow, so it gets only the tags that need it,
+ * Reports the tags of `text` in order. The tokenizer is slow, so it gets only malformed tags,
  * and never text or CDATA. It gets one tag at a time, so that "a < b" or an unclosed quote cannot
  * swallow the rest of the feed.
  */
@@ -30,11 +28,12 @@ export function scanXml(text: string, handler: Required<TagHandler>): void {
     } else {
       const start = first === SLASH ? at + 2 : at + 1;
       const end = nameEnd(text, start);
-      if (end > start && text.charCodeAt(end) === GREATER) {
-        if (first === SLASH) handler.endTag(text.slice(start, end), at);
-        else reader.reportBare(text.slice(start, end), at);
+      if (first !== SLASH) {
+        at = end === start ? at + 1 : reader.readWellFormed(at, end) ?? tokenize(text, at, reader);
+      } else if (end > start && text.charCodeAt(end) === GREATER) {
+        handler.endTag(text.slice(start, end), at);
         at = end + 1;
-      } else at = end > start || first === SLASH ? tokenize(text, at, reader) : at + 1;
+      } else at = tokenize(text, at, reader);
     }
   }
 }
@@ -43,16 +42,6 @@ export function scanXml(text: string, handler: Required<TagHandler>): void {
 export function after(text: string, closer: string, from: number): number {
   const at = text.indexOf(closer, from);
   return at < 0 ? text.length : at + closer.length;
-}
-
-/** Where a run of letters, digits and the punctuation of names ends. */
-function nameEnd(text: string, start: number): number {
-  let at = start;
-  for (; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code <= QUESTION && (code < HYPHEN || code > COLON || code === SLASH)) break;
-  }
-  return at;
 }
 
 /** Reports the tag at `start`, if it is one, and returns where to go on. */

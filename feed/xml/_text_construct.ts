@@ -1,4 +1,5 @@
 import type { Base } from "../_draft.ts";
+import { replaceEach } from "../_replace_each.ts";
 import { hasControls } from "../decoding/_controls.ts";
 import {
   decodeReferences,
@@ -103,7 +104,15 @@ function unwrap(markup: string): string {
   // Two divs side by side are content, not a wrapper.
   const firstClosing = inner.indexOf(closing);
   if (firstClosing >= 0 && inner.lastIndexOf(`<${prefix}div`, firstClosing) < 0) return markup;
-  return prefix ? inner.replaceAll(`<${prefix}`, "<").replaceAll(`</${prefix}`, "</") : inner;
+  return withoutPrefix(inner, prefix);
+}
+
+/** XHTML without a prefix such as "xhtml:" on its tags. */
+export function withoutPrefix(markup: string, prefix: string): string {
+  if (!prefix) return markup;
+  const drop = (text: string, start: RegExp, opening: string): string =>
+    replaceEach(text, start, (found) => found === opening + prefix ? opening : found);
+  return drop(drop(markup, /<[\w.-]+:/g, "<"), /<\/[\w.-]+:/g, "</");
 }
 
 /** No bytes, if the source is not base64. */

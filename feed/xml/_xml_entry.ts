@@ -19,6 +19,7 @@ import {
   base64Type,
   repairTitle,
   withBase64Decoded,
+  withoutPrefix,
   wrapperBase,
 } from "./_text_construct.ts";
 import type { ElementReader } from "./_walk_xml.ts";
@@ -160,7 +161,8 @@ export class EntryReader implements ElementReader {
     if (field === "guid") {
       this.#guidIsLink = !typed && !/false/i.test(tag.attribute("ispermalink") ?? "");
     }
-    const type = typed ? atomTextType(tag) : field === "content" && !inId ? "xhtml" : "rss";
+    if (field === "content" && !inId) return this.#xhtmlBody(rank, tag);
+    const type = typed ? atomTextType(tag) : "rss";
     const encoded = typed && holdsText(field) ? base64Type(tag, type) : undefined;
     const base = baseWithin(tag, this.#base);
     const keep = (source: string, isHtml?: boolean): void => {
@@ -169,6 +171,17 @@ export class EntryReader implements ElementReader {
       offer(this.#best, field, encoded ? withBase64Decoded(candidate, encoded) : candidate);
     };
     return field === "author" ? personReader(keep) : { close: keep };
+  }
+
+  #xhtmlBody(rank: number, tag: StartTag): ElementReader {
+    const prefix = tag.name.slice(0, tag.name.indexOf(":") + 1);
+    const base = baseWithin(tag, this.#base);
+    return {
+      close: (markup) => {
+        const source = withoutPrefix(markup, prefix);
+        offer(this.#best, "content", { rank, source, type: "xhtml", base });
+      },
+    };
   }
 
   /** RFC 4287, 4.2.1: the author of a copied entry's source comes before the feed's. */
