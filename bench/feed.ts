@@ -3,15 +3,19 @@
 // Reads the real feeds of SHARED_FOLDER/feeds/documents from bytes in memory, beside feedsmith and
 // rss-parser, which extract more than we do. Only the feeds that every contender accepts are timed,
 // since a refusal is cheaper than a reading. Then it reads generated podcast feeds of growing size,
-// where a steady rate shows linear time. Each figure is the best of several rounds, taken in turns.
+// where a steady rate shows linear time, and hostile bodies at two sizes. Each figure is the best of
+// several rounds, taken in turns.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { FeedError } from "../feed/mod.ts";
 import { readCorpus } from "./_corpus.ts";
 import { bestTimes, printTable } from "./_report.ts";
 import { accepted, BARE, OURS, RIVALS } from "./feed/contenders.ts";
+import { HOSTILE_SHAPES } from "./feed/hostile_shapes.ts";
 import { podcast } from "./feed/podcast.ts";
 
 const ROUNDS = 7;
+const HOSTILE_ROUNDS = 2;
 const MB = 1e6;
 
 function rate(bytes: number, milliseconds: number): string {
@@ -58,8 +62,35 @@ async function growPodcast(): Promise<void> {
   );
 }
 
+/** Linear time shows as a ratio near 10. A body that is refused early gives less. */
+async function growHostileShapes(): Promise<void> {
+  const rows: string[][] = [];
+  for (const [name, shape] of Object.entries(HOSTILE_SHAPES)) {
+    const bodies = [0.6, 6, 60].map((size) => new TextEncoder().encode(shape(size * MB)));
+    const outcomes: string[] = [];
+    const times = await bestTimes(
+      HOSTILE_ROUNDS,
+      bodies.map((body, index) => () => outcomes[index] = outcomeOf(body)),
+    );
+    const cells = times.map((time, index) => `${time.toFixed(0)} ms, ${outcomes[index]}`);
+    rows.push([name, ...cells, (times[1] / times[0]).toFixed(1)]);
+  }
+  printTable("Reading hostile bodies", ["shape", "0.6 MB", "6 MB", "60 MB", "6 MB / 0.6 MB"], rows);
+}
+
+function outcomeOf(body: Uint8Array): string {
+  try {
+    OURS.read(body);
+    return "read";
+  } catch (error) {
+    if (!(error instanceof FeedError)) throw error;
+    return "refused";
+  }
+}
+
 const shared = Deno.args[0] ?? "../shared";
 const folder = join(shared, "feeds", "documents");
 if (existsSync(folder)) await compareOnCorpus(shared);
 else console.log(`\nThe comparison on real feeds is skipped: there is no folder ${folder}.`);
 await growPodcast();
+await growHostileShapes();

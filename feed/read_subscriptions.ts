@@ -6,6 +6,8 @@ import { describe, describeBinary } from "./sniffing/_describe.ts";
 import { sniff, type Sniffed } from "./sniffing/_sniff.ts";
 import type { SubscriptionList } from "./types.ts";
 
+const BEYOND_ASCII = /[\x80-\uffff]|%[89a-f]|xn--/i;
+
 /**
  * Reads a list of feeds: OPML, a table saved by a spreadsheet, or one address a line, as in Markdown
  * and Newsboat's `urls` file. A line that cannot be read becomes a complaint, and the rest go in.
@@ -24,7 +26,28 @@ import type { SubscriptionList } from "./types.ts";
  * ```
  */
 export function readSubscriptions(body: Uint8Array | string): SubscriptionList {
-  const { text } = bodyText(body);
+  const { text, doubtful, guess } = bodyText(body);
+  const list = readList(body, text);
+  return doubtful && !guess ? withoutGarbledTitles(list) : list;
+}
+
+/** The first poll brings a feed's title anyway, but nothing would mend an address or a folder. */
+function withoutGarbledTitles(list: SubscriptionList): SubscriptionList {
+  for (const feed of list.subscriptions) if (BEYOND_ASCII.test(feed.title ?? "")) delete feed.title;
+  if (list.subscriptions.some(({ url, folder }) => BEYOND_ASCII.test(`${url} ${folder}`))) {
+    const message = "The list's encoding is unknown, so its text may be garbled. Save it as UTF-8";
+    list.complaints.unshift({
+      code: "unknown-encoding",
+      field: "body",
+      value: undefined,
+      message,
+      line: 1,
+    });
+  }
+  return list;
+}
+
+function readList(body: Uint8Array | string, text: string): SubscriptionList {
   if (startsAsPlainList(text)) return readPlainList(text);
   const sniffed = sniff(text);
   if (sniffed.kind === "opml") return readOpmlList(text);

@@ -10,9 +10,9 @@ export interface Row {
   quoted: boolean;
 }
 
-/** A comment, Markdown's rule under the headings, or Excel's note of the separator. */
+/** A comment, Markdown's code fence or rule under the headings, or Excel's note of the separator. */
 const NO_DATA =
-  /^ *(?:["']?(?:#+(?:\s|$|https?:)|\/\/(?:\s|$|https?:))|;+ +[^\s;][^;]*$|[-:| ]+$|"?sep=.?"?$)/;
+  /^ *(?:["']?(?:#+(?:\s|$|https?:)|\/\/(?:\s|$|https?:))|;+ +[^\s;][^;]*$|[-:| ]+$|```\w*$|"?sep=.?"?$)/;
 const MOST_LINES_IN_CELL = 200;
 
 /**

@@ -36,7 +36,8 @@ function splitTable(lines: string[], separator: string): Table {
   const above = rows.slice(0, first);
   const column = rows[first].cells.findIndex(isAddress);
   // A row with a mistyped address is data, and must get its complaint.
-  const isData = ({ cells }: Row): boolean => /:\/|\w\.\w+\//.test(cells[column] ?? "");
+  const isData = ({ cells }: Row): boolean =>
+    cells.some(mentionsAddress) || /\w\.\w+\//.test(cells[column] ?? "");
   const wide = above.filter((row) => row.cells.length > 1 && !isData(row));
   const headings = wide.findLast(({ cells }) => width(cells) > 1 && cells.some(isUrlHeading)) ??
     wide.findLast(({ cells }) => width(cells) > 1 || isUrlHeading(cells[column] ?? ""));
@@ -45,14 +46,20 @@ function splitTable(lines: string[], separator: string): Table {
   return { headings, rows: rows.filter((row) => !isPreamble(row)) };
 }
 
+function mentionsAddress(cell: string): boolean {
+  return cell.includes(":/");
+}
+
 function width(cells: string[]): number {
   return cells.filter(Boolean).length;
 }
 
 /** How many rows speak for this being a table, or 0 if too few do. */
 function evidence({ headings, rows }: Table): number {
-  const addressed = rows.filter(({ cells }) => cells.some(isAddress));
-  const split = addressed.filter(({ cells }) => cells.length > 1);
+  const addressed = rows.filter(({ cells }) =>
+    cells.some((cell) => isAddress(cell) || mentionsAddress(cell))
+  );
+  const split = addressed.filter(({ cells }) => cells.length > 1 && cells.some(isAddress));
   const plain = split.filter(hasPlainCells).length;
   if (headings && (split.length > 0 || headings.cells.some(isUrlHeading))) return 2 + 2 * plain;
   if (plain * 2 > addressed.length || (plain > 0 && split.length === addressed.length)) {

@@ -94,7 +94,7 @@ export function htmlToText(html: string): string {
 export function htmlToParagraph(html: string): string {
   return replaceEach(
     htmlToText(replaceEach(html, BLOCK_TAG, () => " ")),
-    /\s{2,}|[^\S ]/g,
+    /[\t\n ]{2,}|[\t\n]/g,
     () => " ",
   );
 }

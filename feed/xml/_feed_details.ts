@@ -2,7 +2,14 @@ import { type Base, type FeedDraft, type Link, MAX_HUBS } from "../_draft.ts";
 import { LONGEST_KEY } from "../_limits.ts";
 import { escapeHtml, htmlToParagraph, innerText, looseText } from "../markup/_markup_text.ts";
 import type { StartTag } from "../markup/_tag_reader.ts";
-import { type Candidates, indexElements, linkOf, offer, textOf } from "./_fields.ts";
+import {
+  type Candidate,
+  type Candidates,
+  indexElements,
+  linkOf,
+  offer,
+  textOf,
+} from "./_fields.ts";
 import {
   asHtml,
   asText,
@@ -103,10 +110,7 @@ export class FeedDetails {
     const links = this.#links;
     return {
       title: title && repairTitle(asText(title.source, title.type), title),
-      description: description &&
-        (description.type === "rss"
-          ? looseText(innerText(description.source))
-          : htmlToParagraph(asHtml(description.source, description.type))),
+      description: description && describedAs(description),
       language: textOf(language) ?? this.#xmlLang,
       generator: textOf(generator),
       author: this.#author,
@@ -129,4 +133,9 @@ export class FeedDetails {
     if (wanted && !this.#links.has(relation)) this.#links.set(relation, link);
     return "empty";
   }
+}
+
+function describedAs({ source, type }: Candidate): string {
+  if (type === "text") return innerText(source);
+  return type === "rss" ? looseText(innerText(source)) : htmlToParagraph(asHtml(source, type));
 }

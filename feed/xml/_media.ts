@@ -5,7 +5,6 @@ import { baseWithin } from "./_xml_elements.ts";
 /** A `media:content` of Media RSS. */
 export interface MediaFile extends FileLink {
   kind: "picture" | "playable" | "other";
-  duration: string | undefined;
 }
 
 const PICTURE_FILE = /\.(?:avif|gif|jpe?g|png|svg|webp)(?:$|[?#])/i;
@@ -21,7 +20,6 @@ export function readMediaFile(tag: StartTag, base: Base | undefined): MediaFile 
     type,
     length: tag.attribute("filesize"),
     kind: kindOf(tag.attribute("medium") ?? type, href),
-    duration: tag.attribute("duration"),
   };
 }
 

@@ -52,6 +52,7 @@ export class EntryReader implements ElementReader {
   readonly #forId = noCandidates();
   readonly #enclosures: FileLink[] = [];
   #media: MediaFile[] | undefined;
+  #mediaDuration: string | undefined;
   #categories: string[] | undefined;
   #artwork: Link | undefined;
   #thumbnail: Link | undefined;
@@ -80,8 +81,7 @@ export class EntryReader implements ElementReader {
       case "media:group":
         return { child: (name, tag) => this.child(name, tag) };
       case "media:content":
-        this.#addMedia(readMediaFile(tag, this.#base));
-        break;
+        return this.#mediaContent(tag);
       case "media:thumbnail":
         this.#thumbnail ??= target(tag, this.#base);
         break;
@@ -144,7 +144,7 @@ export class EntryReader implements ElementReader {
       categories: this.#categories,
       image: this.#artwork ?? this.#thumbnail ?? media?.find(({ kind }) => kind === "picture"),
       media,
-      duration: textOf(best.duration) ?? playable?.find(({ duration }) => duration)?.duration,
+      duration: textOf(best.duration) ?? this.#mediaDuration,
       enclosures: this.#enclosures.length === 0 && playable ? playable : this.#enclosures,
     };
     if (!draft.idApart) return draft;
@@ -216,10 +216,17 @@ export class EntryReader implements ElementReader {
     return "empty";
   }
 
-  #addMedia(file: MediaFile | undefined): void {
-    if (!file) return;
-    this.#owner.totals.addEnclosures(1);
-    (this.#media ??= []).push(file);
+  #mediaContent(tag: StartTag): ElementReader | "empty" {
+    const file = readMediaFile(tag, this.#base);
+    if (file) {
+      this.#owner.totals.addEnclosures(1);
+      (this.#media ??= []).push(file);
+    }
+    if (file?.kind !== "picture") this.#mediaDuration ??= tag.attribute("duration");
+    // Vimeo names a player in place of a file, with the thumbnail beside it.
+    return emptyIfPointer(tag) ?? {
+      child: (name, tag) => void (name === "media:thumbnail" && this.child(name, tag)),
+    };
   }
 
   #category(tag: StartTag): ElementReader | "empty" | undefined {

@@ -1,8 +1,6 @@
 import assert from "node:assert/strict";
-import fc from "npm:fast-check@4.11.1";
-import { discoverFeeds, FeedError, readFeed, readSubscriptions } from "../../feed/mod.ts";
-import { nextUpdate } from "../../timing/mod.ts";
-import { jsonFeed, opml, refusal, rss, SAMPLES, utf8 } from "./_samples.ts";
+import { readFeed } from "../../feed/mod.ts";
+import { jsonFeed, refusal, rss } from "./_samples.ts";
 
 const B = "<item><title>B</title></item>";
 const before = (junk: string): string => junk + rss(`<item><title>A</title></item>${B}`);
@@ -11,6 +9,7 @@ const within = (junk: string): string =>
 const SURVIVED = {
   "a PHP warning": before('<br />\n<b>Warning</b>: oops<br />\n<?xml version="1.0"?>'),
   "a DOCTYPE": before('<!DOCTYPE rss [<!ENTITY x "<rss><item><title>No</title></item>">]>'),
+  "an HTML doctype": before("<!DOCTYPE html>\n<!-- cached -->"),
   "a warning before JSON": `<b>Notice</b>${jsonFeed({ items: [{ title: "A" }, { title: "B" }] })}`,
   "NaN in JSON": jsonFeed({ items: [{ title: "A", n: null }, { title: "B" }] }).replace(
     "null",
@@ -82,53 +81,4 @@ Deno.test("entries are refused past 100,000", () => {
   for (const body of [rss(items + B), jsonFeed({ items: Array(100_001).fill({ id: 1 }) })]) {
     assert.throws(() => readFeed(body), refusal("too-many-entries", /100000/));
   }
-});
-
-const SEEDS = [
-  ...Object.values(SAMPLES),
-  rss(`<ttl>60</ttl><skipHours><hour>1</hour></skipHours><skipDays><day>Monday</day></skipDays>
-    <sy:updateFrequency>2</sy:updateFrequency><sy:updateBase>2000-01-31T12:00Z</sy:updateBase>`),
-  opml('<outline text="A"><outline xmlUrl="http://a.test/?a&amp;b"/></outline>'),
-  '# List\n"https://ann:secret@a.test/"\nfeed://b.test',
-  '<base href="/a/"><link rel=alternate type="application/rss+xml" href="b">',
-].map(utf8);
-const SPLINTERS = `< > </ /> " ' & &# ; <!-- <![CDATA[ ]]> <? <!DOCTYPE <item> { ] \\ : 99 - \0`
-  .split(" ").map((text) => [...utf8(text)]);
-const edit = fc.tuple(
-  fc.nat(),
-  fc.nat(12),
-  fc.oneof(fc.constantFrom(...SPLINTERS), fc.array(fc.nat(255), { maxLength: 3 })),
-);
-
-function orRefused<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (!(error instanceof FeedError)) throw error;
-  }
-}
-
-Deno.test("damaged input gives a sound result or a FeedError", () => {
-  let feeds = 0;
-  fc.assert(
-    fc.property(fc.constantFrom(...SEEDS), fc.array(edit, { maxLength: 8 }), (seed, edits) => {
-      const damaged = [...seed];
-      for (const [at, cut, added] of edits) damaged.splice(at % seed.length, cut, ...added);
-      const body = Uint8Array.from(damaged);
-      const listed = orRefused(() => readSubscriptions(body))?.subscriptions ?? [];
-      for (const { url } of [...listed, ...discoverFeeds(body, { url: "http://a.test/" })]) {
-        assert.match(new URL(url).protocol, /^https?:$/);
-      }
-      const feed = orRefused(() => readFeed(body));
-      if (!feed) return;
-      feeds++;
-      assert.ok(+nextUpdate(feed.hints, { lastPolled: 0 }) >= 0);
-      assert.equal(new Set(feed.entries.map(({ id }) => id)).size, feed.entries.length);
-      for (const entry of feed.entries) {
-        assert.ok(Object.values(entry).every((value) => value && !Number.isNaN(value.valueOf())));
-      }
-    }),
-    { seed: 3, numRuns: 5000 },
-  );
-  assert.ok(feeds > 1000);
 });

@@ -61,3 +61,45 @@ Deno.test("unreadable dates are left out, with one complaint", () => {
     "01/02/2020",
   ]]);
 });
+
+const IN_FEEDS = {
+  "Wed, 15 Jul 2026 10:00:00 ET": "2026-07-15T14:00:00Z",
+  "December 15, 2026 10:00 p.m. PT": "2026-12-16T06:00:00Z",
+  "10:00 EST Dec 15 2026": "2026-12-15T15:00:00Z",
+  "15 Dec 2026 10:00 (CET)": "2026-12-15T09:00:00Z",
+  "2026-12-15 10:00:00 America/Argentina/Buenos_Aires": "2026-12-15T13:00:00Z",
+  "2026-12-15T10:00:00+05:00[Europe/Berlin]": "2026-12-15T05:00:00Z",
+  "2026-10-25 02:30 Europe/Berlin": "2026-10-25T00:30:00Z",
+  "2026-10-25 03:30 Europe/Berlin": "2026-10-25T02:30:00Z",
+  "2026-03-29 02:30 Europe/Berlin": "2026-03-29T01:30:00Z",
+  "15 Dec 2026 at 10:00": "2026-12-15T10:00:00Z",
+  "10:00 on 15 Dec 2026": "2026-12-15T10:00:00Z",
+  "15.12.2026 10:00 Uhr": "2026-12-15T10:00:00Z",
+  "1797328800000": "2026-12-15T10:00:00Z",
+  ...READABLE,
+};
+
+function published(text: string): [number | undefined, number] {
+  const body = rss(`<item><guid>1</guid><pubDate>${text}</pubDate></item>`);
+  const { entries, complaints } = readFeed(body);
+  return [entries[0].published?.getTime(), complaints.length];
+}
+
+Deno.test("a feed's dates may be in a region's time, or in Unix time", () => {
+  for (const [text, iso] of Object.entries(IN_FEEDS)) {
+    assert.deepEqual(published(text), [Date.parse(iso), 0], text);
+  }
+});
+
+Deno.test("an unknown zone is never read as UTC", () => {
+  const texts = ["AT", "at", "A", "IST", "Mars/Olympus"].map((zone) => `15 Dec 2026 10:00 ${zone}`);
+  for (const text of [...texts, "Tue Dec 15 10:00:00 AT 2026", "10:00 IST Dec 15 2026"]) {
+    assert.deepEqual(published(text), [undefined, 1], text);
+  }
+});
+
+Deno.test("a placeholder is no date and no fault", () => {
+  for (const text of ["0001-01-01T00:00:00+01:00", "1 Jan 0001", "0000-00-00 00:00:00"]) {
+    assert.deepEqual(published(text), [undefined, 0], text);
+  }
+});

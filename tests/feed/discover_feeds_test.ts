@@ -8,6 +8,10 @@ function link(href: string, type = "application/rss+xml", title = ""): string {
   return `<link rel="alternate" type="${type}" title="${title}" href="${href}">`;
 }
 
+function refresh(content: string): string {
+  return `<meta http-equiv="Refresh" content="${content}">`;
+}
+
 const CASES: [behaviour: string, page: string, paths: string[]][] = [
   ["links are resolved and given once", link("rss") + link("/blog/rss"), ["/blog/rss"]],
   ["the first base counts, wherever it is", `${link("rss")}<base href="/x/"><base href="/y/">`, [
@@ -41,6 +45,13 @@ const CASES: [behaviour: string, page: string, paths: string[]][] = [
     link("/comments/feed/") + link("/1", undefined, "A » Post Comments Feed") + link("/feed/"),
     ["/feed/", "/comments/feed/", "/1"],
   ],
+  ["a refresh comes last", refresh("0; URL='next'") + link("/comments/feed/"), [
+    "/comments/feed/",
+    "/blog/next",
+  ]],
+  ["a refresh needs no url=", `<base href="/x/">${refresh("5,next?a&amp;b")}`, ["/x/next?a&b"]],
+  ["a refresh to the same page leads nowhere", refresh("300") + refresh("1;url=post#top"), []],
+  ["a refresh to a script leads nowhere", refresh("0;url=javascript:void(0)"), []],
 ];
 for (const [behaviour, page, paths] of CASES) {
   Deno.test(`discovery: ${behaviour}`, () => {

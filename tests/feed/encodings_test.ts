@@ -54,3 +54,33 @@ Deno.test("the quick check for control characters agrees for every byte in every
     }
   }
 });
+
+const RUSSIAN = "Новости дня и ночи, которые мы не можем не показать на этой странице";
+const WINDOWS_1251 = RUSSIAN.replace(
+  /[А-я]/g,
+  (letter) => String.fromCharCode(letter.charCodeAt(0) - 848),
+);
+const described = (text: string): Uint8Array =>
+  bytes(rss(`<title>News</title><item><description>${text}</description></item>`));
+
+Deno.test("an unlabelled encoding is guessed, with a complaint and the same ids", () => {
+  const { entries, complaints } = readFeed(described(WINDOWS_1251));
+  assert.equal(entries[0].content, RUSSIAN);
+  assert.deepEqual(complaints.map(({ code, value }) => [code, value]), [[
+    "unknown-encoding",
+    "windows-1251",
+  ]]);
+  const unguessed = readFeed(described(WINDOWS_1251), { contentType: "text/xml; charset=latin1" });
+  assert.equal(entries[0].id, unguessed.entries[0].id);
+});
+
+Deno.test("garbled text is reported wherever it is, and under a wrong label", () => {
+  const cases = [["ko\xb9ile", ""], ["\x82\xb1\x82\xf1", ""], ["\x1b$BF|K\\\x1b(B", ""]];
+  cases.push([WINDOWS_1251, "iso-8859-1"], ["\xa0a \xa0b \xa0c", "shift_jis"]);
+  for (const [text, charset] of cases) {
+    const { complaints } = readFeed(described(text), {
+      contentType: `text/xml; charset=${charset}`,
+    });
+    assert.deepEqual(complaints.map(({ code }) => code), ["unknown-encoding"], text);
+  }
+});

@@ -55,3 +55,23 @@ Deno.test("an entry without a guid keeps its id when its text or date is edited"
   );
   assert.deepEqual(first, second);
 });
+
+Deno.test("what is read better than it once was changes no id", () => {
+  const items = ["<title>A&amp;amp;B</title>", "<pubDate>1 Jan 0001</pubDate>"];
+  items.push(
+    '<description>Text</description><xhtml:body>No</xhtml:body><media:content url="/a.mp3"/>',
+  );
+  items.push('<media:content url="/b.mp3"/>', '<enclosure url="/b.mp3"/>');
+  assert.deepEqual(ids(items), [
+    fnv("\nA&amp;B\n"),
+    fnv("-62135596800000\n"),
+    fnv("Text\n"),
+    `${fnv("/b.mp3\n")}#2`,
+    fnv("/b.mp3\n"),
+  ]);
+});
+
+Deno.test("very long guids are told apart by their last character", () => {
+  const [a, b] = ["a", "b"].map((last) => "x".repeat(40_000) + last);
+  assert.deepEqual(ids([a, b, a].map((guid) => `<guid>${guid}</guid>`)), [a, b, `${a}#2`]);
+});

@@ -68,6 +68,23 @@ for (const [trait, body, title] of OUTLINES) {
   });
 }
 
+Deno.test("OPML's folders and sites are kept, and written back", () => {
+  const subscriptions = [
+    { url: A, folder: ["F & G", "H"], siteUrl: "http://a.test" },
+    { url: B, folder: ["F & G"] },
+    { url: `${A}2` },
+  ];
+  // The second time, the feeds lack the slash that closes them.
+  for (const end of ["/>", ">"]) {
+    const body = opml(`<outline text="F &amp; G"><outline title="H">
+      <outline xmlUrl="${A}" htmlUrl="http://a.test"${end}</outline>
+      <outline xmlUrl="${B}" htmlUrl="javascript:x"${end}</outline><outline xmlUrl="${A}2"${end}`);
+    assert.deepEqual(readSubscriptions(body), { subscriptions, complaints: [] });
+  }
+  const written = writeOpml([subscriptions[0], subscriptions[2], subscriptions[1]]);
+  assert.deepEqual(readSubscriptions(written).subscriptions, subscriptions);
+});
+
 Deno.test("OPML's faults are reported by line, and half an address is not taken", () => {
   const body = opml(`<outline xmlUrl="nope"/>
     <outline type="rss" text="Lost"/>
