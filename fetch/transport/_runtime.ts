@@ -1,10 +1,15 @@
 // Whether the global fetch is still as the runtime provides it. If a program has replaced it, or
 // given it a proxy or a certificate, every request must go through it unchanged.
+import process from "node:process";
+
 export const IS_DENO: boolean = "Deno" in globalThis;
 
 const FETCH_AT_START = globalThis.fetch;
 const STARTED_WITH_NODE_FETCH = String(FETCH_AT_START).includes("internal/deps/undici");
-const DISPATCHERS = [1, 2].map((version) => Symbol.for(`undici.globalDispatcher.${version}`));
+// Where Node's fetch looks for the program's proxy or agent. Undici 8 moved it.
+const DISPATCHER = Symbol.for(
+  `undici.globalDispatcher.${parseInt(process.versions.undici ?? "") >= 8 ? 2 : 1}`,
+);
 
 export function isDenoFetch(init: RequestInit | undefined): boolean {
   return IS_DENO && fetch === FETCH_AT_START && !(init && "client" in init) &&
@@ -14,8 +19,7 @@ export function isDenoFetch(init: RequestInit | undefined): boolean {
 export function isNodeFetch(init: RequestInit | undefined): boolean {
   if (!STARTED_WITH_NODE_FETCH || fetch !== FETCH_AT_START) return false;
   if (init && ("dispatcher" in init || "integrity" in init)) return false;
-  // The newest interface that is present is the one in use. Older ones only wrap it.
-  const dispatcher = DISPATCHERS.map((key) => Reflect.get(globalThis, key)).findLast(Boolean);
+  const dispatcher = Reflect.get(globalThis, DISPATCHER);
   return !dispatcher || isDefaultDispatcher(dispatcher);
 }
 
