@@ -6,10 +6,10 @@ export interface ClientOptions {
    * @default {"feedclock/VERSION (feed poller)"}
    */
   userAgent?: string;
-  /** More request headers. Any that might be a credential stays behind at a change of origin. */
+  /** More request headers. Any that might be a credential stays behind at a redirect to another site. */
   headers?: ConstructorParameters<typeof Headers>[0];
   /**
-   * Milliseconds for the whole exchange: connection, redirects and body.
+   * Milliseconds for the connection, redirects and body together. Our own queues do not count.
    *
    * @default {30_000}
    */

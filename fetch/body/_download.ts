@@ -43,7 +43,7 @@ export class Download {
     this.#deadline.signal.throwIfAborted();
     if (length <= SMALL_BODY && this.#room <= SMALL_BODY) return undefined;
     const waiting = this.expect(length > this.#room ? Math.ceil(length * GROWTH) : length);
-    this.#share.budget.link.received(chunk, Date.now());
+    this.#share.budget.link.received(chunk);
     return waiting;
   }
 

@@ -13,7 +13,9 @@ export class SharedLink {
   #large = 0;
   #lastChunkAt = 0;
 
-  set(deadline: Deadline, isLarge: boolean): void {
+  set(deadline: Deadline, isLarge: boolean, now = Date.now()): void {
+    // The link was idle until now, and idle time is not refunded.
+    if (isLarge && this.#large === 0) this.#lastChunkAt = now;
     this.#large += Number(isLarge) - Number(this.#requests.get(deadline) ?? false);
     this.#requests.set(deadline, isLarge);
   }
@@ -24,7 +26,7 @@ export class SharedLink {
   }
 
   /** Records a chunk of a large body, and refunds the time that it took. */
-  received(bytes: number, now: number): void {
+  received(bytes: number, now = Date.now()): void {
     const busy = Math.max(0, Math.min(now - this.#lastChunkAt, bytes / BUSY_BYTES_PER_MS));
     this.#lastChunkAt = now;
     for (const [deadline, isLarge] of this.#requests) {

@@ -64,7 +64,7 @@ if (!IS_DENO) {
   test("a dispatcher that the program has set gets every request", async (listen) => {
     const { url } = await listen(hello);
     const key = Object.getOwnPropertySymbols(globalThis)
-      .findLast(({ description }) => description.startsWith("undici.globalDispatcher"));
+      .find((symbol) => globalThis[symbol].constructor.name === "Agent");
     const original = globalThis[key];
     let connections = 0;
     const connect = ({ port }, done) => {

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
-import http2 from "node:http2";
+import { Buffer } from "node:buffer";
+import net from "node:net";
+import { gzipSync } from "node:zlib";
 import { KeepAliveLimit } from "../../fetch/transport/_keep_alive.ts";
 import { smartFetch } from "../../mod.ts";
 import { rss } from "../_server.ts";
@@ -22,15 +24,38 @@ Deno.test("the pool holds twice the requests in flight, and idle hosts make way"
   assert.deepEqual([ten("b"), ten("c"), busy].map((hosts) => atOnce(hosts, 9000)), [10, 0, 10]);
 });
 
-test("an HTTP/2 stream that is reset before its length is a connection error", async (listen) => {
-  const feed = rss(["1", "2"]);
-  const { url } = await listen(
-    http2.createServer().on("stream", (stream) => {
-      stream.on("error", () => {}).respond({ "content-length": feed.length, etag: '"1"' });
-      stream.write(feed.slice(0, -30), () => stream.close(http2.constants.NGHTTP2_NO_ERROR));
-    }),
+const [DATA, HEADERS, RST_STREAM, SETTINGS] = [0, 1, 3, 4];
+const END_HEADERS = 4;
+const frame = (type, flags, stream, bytes) =>
+  Buffer.from([0, 0, bytes.length, type, flags, 0, 0, 0, stream, ...bytes]);
+const literal = (text) => [text.length, ...Buffer.from(text)];
+
+/** Sends most of `body`, and resets the stream with NO_ERROR. node:http2 would end it first. */
+function resettingServer(headers, body) {
+  const fields = Object.entries({ ":status": 200, etag: '"1"', ...headers })
+    .flatMap(([name, value]) => [0, ...literal(name), ...literal(String(value))]);
+  return net.createServer((socket) =>
+    socket.on("data", (request) => {
+      // The User-Agent and Accept headers make the request longer than the connection's preface.
+      if (socket.bytesRead < 150 || socket.bytesRead - request.length >= 150) return;
+      socket.write(Buffer.concat([
+        frame(SETTINGS, 0, 0, []),
+        frame(HEADERS, END_HEADERS, 1, fields),
+        frame(DATA, 0, 1, body.subarray(0, -30)),
+        frame(RST_STREAM, 0, 1, [0, 0, 0, 0]),
+      ]));
+    })
   );
+}
+
+test("an HTTP/2 stream that is reset is never taken for a whole body", async (listen) => {
+  const feed = Buffer.from(rss(["1"]));
+  const zipped = gzipSync(feed);
   using client = Deno.createHttpClient({ http1: false });
   const fetch = (url, init) => globalThis.fetch(url, { ...init, client });
-  await assert.rejects(smartFetch(url, { fetch }), { code: "connection" });
+  const get = async (...answer) =>
+    smartFetch((await listen(resettingServer(...answer))).url, { fetch });
+  await assert.rejects(get({ "content-length": feed.length }, feed), /ended after/);
+  await assert.rejects(get({ "content-encoding": "gzip" }, zipped), { code: "connection" });
+  assert.equal((await get({}, feed)).etag, undefined);
 });

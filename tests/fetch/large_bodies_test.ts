@@ -120,10 +120,9 @@ test("a request is refunded the share of time that our other large bodies take",
       this.refund += time;
     },
   }));
-  link.received(0, 0);
   link.set(small, false);
-  for (const deadline of large) link.set(deadline, true);
-  link.received(MB, 1200);
+  for (const deadline of large) link.set(deadline, true, 800);
+  link.received(MB, 2000);
   assert.deepEqual([small.refund, large[0].refund], [900, 800]);
   // A trickle does not fill the link, and a body that is alone has only itself to blame.
   link.delete(large[1]);
@@ -132,21 +131,22 @@ test("a request is refunded the share of time that our other large bodies take",
   assert.deepEqual([small.refund, large[0].refund], [901, 800]);
 });
 
-test("bodies that together take longer than the timeout on one link all arrive", async (listen) => {
-  const responses = [];
-  const { url } = await listen((_, response) => {
-    response.writeHead(200, { "content-length": MB / 2 }).flushHeaders();
-    responses.push(response);
-  });
-  const budget = new ByteBudget();
-  // Alone, each would take 50 ms.
-  const asking = Array.from({ length: 24 }, () => get(url, budget.share(), { timeout: 1000 }));
-  await until(() => responses.length === 24);
-  for (let round = 0; round < 5; round++) {
-    for (const response of responses) {
-      response.write(BODY.subarray(0, MB / 10));
-      await pause(10);
-    }
+test("bodies that together take longer than the timeout on one link all arrive", async () => {
+  const streams = [];
+  const fetch = () =>
+    new Response(new ReadableStream({ start: (stream) => void streams.push(stream) }), {
+      headers: { "content-length": MB / 2 },
+    });
+  const [budget, client] = [new ByteBudget(), createClient({ timeout: 400, fetch })];
+  const asking = Array.from(
+    { length: 50 },
+    () => request(client, { url: new URL("http://feed.invalid"), share: budget.share() }),
+  );
+  await until(() => streams.length === 50);
+  for (const stream of [...streams, ...streams]) {
+    await pause(5);
+    stream.enqueue(BODY.subarray(0, MB / 4));
   }
+  for (const stream of streams) stream.close();
   for (const { bytes } of await Promise.all(asking)) assert.equal(bytes.length, MB / 2);
 });

@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { fromUtf8, utf8 } from "../../internal/bytes.ts";
+import { digest } from "../../internal/hash.ts";
 import { forgetCached, openStore, smartFetch } from "../../mod.ts";
 import { clockAt, HOUR, NOON, ROOT, runCommand, tempFolder } from "../_helpers.ts";
 import { conditional, redirect, reply, serve } from "../_server.ts";
@@ -278,4 +280,16 @@ Deno.test("success narrows the type of content, and the result's interface stays
   Deno.writeTextFileSync(`${folder.path}/typed.ts`, code);
   const checked = await runCommand(Deno.execPath(), ["check", "-q", `${folder.path}/typed.ts`]);
   assert.deepEqual([checked.code, checked.stderr], [0, ""]);
+});
+
+Deno.test("a copy of a newer format is refused and left alone", async () => {
+  const cache = new Map();
+  const options = { cache, fetch: () => new Response("hello") };
+  await smartFetch("http://feed.invalid/", options);
+  const [[key, bytes]] = cache;
+  const record = fromUtf8(bytes).slice(22).replace(/^\[1,/, "[2,");
+  const newer = utf8(digest(record) + record);
+  cache.set(key, newer);
+  await assert.rejects(smartFetch("http://feed.invalid/", options), { code: "newer-format" });
+  assert.equal(cache.get(key), newer);
 });
