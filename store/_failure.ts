@@ -9,12 +9,13 @@ const CAUSES: [RegExp, StoreErrorCode, string][] = [
     "full",
     "cannot be written, as its disk is full",
   ],
-  // What SQLite makes of a quota or a limit on the size of files.
+  // SQLite reports a quota or a limit on the size of files this way.
   [/disk I\/O error/i, "full", "cannot be written, as its disk is full or failing"],
   [/malformed|not a database/i, "damaged", "is damaged, or is not a database"],
-  // A KV Connect server refused the token, or there is none.
+  // A KV Connect server refused the token, or there is none. When Deno is refused a renewal, its
+  // message has no status.
   [
-    /unauthori[sz]ed|forbidden|status:? 40[13]\b|DENO_KV_ACCESS_TOKEN/i,
+    /status:? 40[13]\b|Failed to fetch metadata|DENO_KV_ACCESS_TOKEN/i,
     "permission",
     "needs a valid token in DENO_KV_ACCESS_TOKEN",
   ],
@@ -25,7 +26,7 @@ const CAUSES: [RegExp, StoreErrorCode, string][] = [
   ],
 ];
 
-/** A driver's error as ours. `label` is the store's location, fit to be shown. */
+/** Turns a driver's error into a `StoreError`. `label` is the location without its password. */
 export function storeFailure(error: unknown, label: string): StoreError {
   if (error instanceof StoreError) return error;
   const detail = rootMessage(error);

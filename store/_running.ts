@@ -1,6 +1,6 @@
 import { StoreError } from "./store_error.ts";
 
-/** The calls under way on a database, so that closing it cuts none short. */
+/** Tracks the calls under way on a database, so that closing can wait for them. */
 export class Running {
   readonly #calls = new Set<Promise<unknown>>();
   readonly #label: string;

@@ -76,7 +76,7 @@ export interface HostPause {
 }
 
 /**
- * A worker's wish to start a request to a host.
+ * Asks for permission to start a request to a host.
  *
  * @experimental **UNSTABLE**: may grow by optional members.
  */
@@ -106,7 +106,7 @@ export interface FeedStore {
   writeFeedPair(first: FeedWrite, second: FeedWrite): Promise<boolean>;
   /**
    * Leases qualifying rows, roughly the longest due first, and gives them as they now stand. No
-   * row goes to two callers. It may give fewer than it could, but none only if none qualifies.
+   * row goes to two callers. It may give fewer rows than qualify, but at least one if any does.
    */
   claimFeeds(request: ClaimRequest): Promise<FeedRow[]>;
   /** The least `due` of all rows; `Infinity` if there are none. */

@@ -54,7 +54,7 @@ export async function openStore(
   options.signal?.throwIfAborted();
   const opening = open(where, { namespace, create });
   return await abortable(opening, options.signal).catch((error) => {
-    // After an abort it may still open, with nobody to close it.
+    // After an abort the store may still open, and the caller has no way to close it.
     opening.then((store) => store.close()).catch(() => {});
     throw error;
   });

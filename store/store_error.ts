@@ -1,4 +1,4 @@
-/** Why a store could not be used. */
+/** Why a store could not be used. Later releases may add codes. */
 export type StoreErrorCode =
   | "closed"
   | "damaged"

@@ -2,8 +2,8 @@ import { mkdir, stat, writeFile } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import process from "node:process";
 import type { Opening } from "../_assemble.ts";
-import { missingStore } from "../_failure.ts";
 import { importKv } from "../_drivers.ts";
+import { missingStore } from "../_failure.ts";
 import { StoreError } from "../store_error.ts";
 
 export type Key = readonly (string | number)[];

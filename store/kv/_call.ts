@@ -1,7 +1,7 @@
 import { rootMessage } from "../../internal/root_message.ts";
+import { SECOND } from "../../internal/units.ts";
 import { storeFailure } from "../_failure.ts";
 import { PATIENCE, retry } from "../_retry.ts";
-import { SECOND } from "../../internal/units.ts";
 
 // Taken now, so that a program's fake timers cannot time out a call on a real database.
 const { setTimeout, clearTimeout } = globalThis;

@@ -68,7 +68,7 @@ async function write(database: Database, key: string, value: Uint8Array): Promis
     await replaceHead(database, key, frame(head, value));
     return;
   }
-  // Another writer's sweep may take our generation for a dead process's; then we start over.
+  // Another writer may sweep our chunks away, as it would those of a killed process. We then retry.
   while (true) {
     const generation = randomUUID();
     const marker = await writeChunks(database, key, generation, chunksOf(value));
@@ -126,7 +126,7 @@ function headCommit(old: Entry, value: Uint8Array | undefined): Commit {
 /** Deletes the loose generations under `prefix`. */
 async function sweep(database: Database, prefix: Key): Promise<void> {
   for await (const marker of database.entries(prefix, [...prefix, LAST], 100)) {
-    // Touching the marker fails its writer's next check, so no chunk can come after ours are gone.
+    // Rewriting the marker fails its writer's next check, so that it adds no more chunks.
     if (!await database.commit({ checks: [marker], changes: [marker] })) continue;
     const chunks = ["chunk", ...marker.key.slice(1)];
     // From the end, so that after a kill the last chunk left still tells how many there are.
