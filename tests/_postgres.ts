@@ -14,11 +14,24 @@ async function run(command, args) {
   return stdout.trim();
 }
 
-export async function startPostgres({ durable = false } = {}) {
+/** With `tls` the server has a self-signed certificate for localhost, in the file `certificate`. */
+export async function startPostgres({ durable = false, tls = false } = {}) {
   const data = await run("mktemp", ["-d", "/tmp/feedclock-pg-XXXXXX"]);
   const port = closedPort();
   await run(`${BIN}/initdb`, ["-D", data, "-U", "feedclock", "-A", "trust", "-E", "UTF8", "-N"]);
-  const settings = `-p ${port} -h 127.0.0.1 -k ${data} ${durable ? "" : "-c fsync=off"}`;
+  const certificate = `${data}/server.crt`;
+  if (tls) {
+    const options = "req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 " +
+      "-subj /CN=localhost -addext subjectAltName=DNS:localhost -addext basicConstraints=CA:FALSE";
+    await run("openssl", [
+      ...options.split(" "),
+      "-keyout",
+      `${data}/server.key`,
+      "-out",
+      certificate,
+    ]);
+  }
+  const settings = `-p ${port} -h 127.0.0.1 -k ${data} -c fsync=${durable} -c ssl=${tls}`;
   const control = (...args) =>
     run(`${BIN}/pg_ctl`, ["-D", data, "-w", "-l", `${data}/log`, ...args]);
   const urlOf = (database) => `postgres://feedclock:hunter2@127.0.0.1:${port}/${database}`;
@@ -27,6 +40,7 @@ export async function startPostgres({ durable = false } = {}) {
   let databases = 0;
   await control("-o", settings, "start");
   return {
+    certificate,
     sql: (url, text) => psql(url, "-c", text),
     load: async (url, path) => {
       // The server's user may not be allowed to read the checkout.

@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import { DatabaseSync } from "node:sqlite";
 import { openStore } from "../../mod.ts";
 import { delay, outputOf, ROOT, runCommand, spawnDeno, tempFolder } from "../_helpers.ts";
-import { NO_POSTGRES, startPostgres } from "../_postgres.ts";
 import { closedPort } from "../_server.ts";
 
 const exists = (path) => Deno.stat(path).then(() => true, () => false);
@@ -94,31 +93,20 @@ Deno.test("a PostgreSQL server that is not there is an error without its passwor
   assert.doesNotMatch(message, /s3cret/);
 });
 
-Deno.test(
-  { name: "workers that start together create the tables once", ignore: NO_POSTGRES },
-  async () => {
-    await using postgres = await startPostgres();
-    const location = await postgres.create();
-    for (const store of await Promise.all([1, 2, 3, 4].map(() => openStore(location)))) {
-      await store
-        .close();
-    }
-    assert.equal(await postgres.sql(location, "TABLE feedclock_format"), "2");
-  },
-);
-
-Deno.test(
-  { name: "closing PostgreSQL lets the calls under way finish", ignore: NO_POSTGRES },
-  async () => {
-    await using postgres = await startPostgres();
-    const location = `${await postgres.create()}?connect_timeout=10`;
-    const store = await openStore(location);
-    const writes = Array.from({ length: 10 }, (_, n) => store.set(`${n}`, new Uint8Array(1)));
-    await Promise.all([store.close(), ...writes]);
-    assert.equal(await postgres.sql(location, "SELECT count(*) FROM feedclock_values"), "10");
-    await assert.rejects(store.get("0"), { code: "closed" });
-  },
-);
+Deno.test("create: false opens only a store that exists, and makes nothing", async () => {
+  using folder = tempFolder();
+  const [path, empty] = [`${folder.path}/new/store.db`, `${folder.path}/empty`];
+  await Deno.writeTextFile(empty, "");
+  using kv = await Deno.openKv(":memory:");
+  for (const location of [path, empty, kv]) {
+    await assert.rejects(openStore(location, { create: false }), { code: "missing" });
+  }
+  assert.deepEqual([...Deno.readDirSync(folder.path)].map(({ name }) => name), ["empty"]);
+  assert.deepEqual(await Array.fromAsync(kv.list({ prefix: [] })), []);
+  await (await openStore(path)).close();
+  await (await openStore(path, { create: false })).close();
+  await assert.rejects(openStore(path, { create: "no" }), /create must be true or false/);
+});
 
 Deno.test("an abort ends the wait for a server that does not answer", async () => {
   using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });

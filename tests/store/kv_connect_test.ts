@@ -1,0 +1,59 @@
+import assert from "node:assert/strict";
+import { openKv } from "npm:@deno/kv@0.14.0";
+import { openStore } from "../../mod.ts";
+import { insert, sampleRows } from "../../store/conformance/_samples.ts";
+import { Database } from "../../store/kv/_database.ts";
+import { startKvConnect, TOKEN } from "./_kv_connect.ts";
+import { checkLostReplies, CLAIM } from "./_lost_replies.ts";
+
+const CLIENTS = {
+  Deno(url, token) {
+    Deno.env.set("DENO_KV_ACCESS_TOKEN", token);
+    return url;
+  },
+  "@deno/kv": (url, accessToken) => openKv(url, { implementation: "remote", accessToken }),
+};
+
+for (const [client, connect] of Object.entries(CLIENTS)) {
+  Deno.test(`KV Connect with ${client}: a lost reply changes no answer`, async () => {
+    await using server = await startKvConnect();
+    await using store = await openStore(await connect(server.url, TOKEN));
+    server.faults["/data/snapshot_read"] = "lose-reply";
+    await checkLostReplies(store, async (call) => {
+      server.faults["/data/atomic_write"] = "lose-reply";
+      const result = await call();
+      assert.equal(server.faults["/data/atomic_write"], undefined);
+      return result;
+    });
+  });
+
+  Deno.test(`KV Connect with ${client}: a server's limit on checks is learned`, async () => {
+    await using server = await startKvConnect();
+    await using store = await openStore(await connect(server.url, TOKEN));
+    assert.ok((await insert(store, sampleRows(50, 5))).every(Boolean));
+    assert.equal((await store.claimFeeds(CLAIM)).length, 50);
+  });
+
+  Deno.test(`KV Connect with ${client}: a token that is refused later is "permission"`, async () => {
+    await using server = await startKvConnect();
+    await using store = await openStore(await connect(server.url, TOKEN));
+    server.token = "a new token";
+    await assert.rejects(store.nextDue(), { code: "permission" });
+  });
+}
+
+Deno.test('KV Connect: a wrong token is "permission"', async () => {
+  await using server = await startKvConnect();
+  await assert.rejects(openStore(CLIENTS.Deno(server.url, "wrong")), {
+    code: "permission",
+    message: /DENO_KV_ACCESS_TOKEN/,
+  });
+});
+
+Deno.test("KV Connect: a call that gets no answer is given up", async () => {
+  await using server = await startKvConnect();
+  using kv = await Deno.openKv(CLIENTS.Deno(server.url, TOKEN));
+  server.faults["/data/snapshot_read"] = "hang";
+  const database = new Database(kv, [], { label: "x", mayBeRemote: true, timeout: 50 });
+  await assert.rejects(database.get(["a"]), { code: "unavailable", message: /no answer in 50 ms/ });
+});
