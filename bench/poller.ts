@@ -6,6 +6,7 @@
 import { WEEK } from "../internal/units.ts";
 import { openStore, type Store } from "../mod.ts";
 import { bestTimes, printTable } from "./_report.ts";
+import { countingBytes } from "./poller/count_bytes.ts";
 import {
   bareLoop,
   expectCount,
@@ -36,9 +37,10 @@ function rateRow(name: string, count: number, [bare, ours]: number[]): string[] 
 
 /** One feed in `oneIn` is due, evenly scattered among the others. */
 async function notModified(name: string, due: number, oneIn: number): Promise<string[]> {
+  const location = `${folder}/304-${oneIn}.db`;
   const all = urlsAt(`${server.origin}/small`, due * oneIn).sort();
   const urls = all.filter((_, index) => index % oneIn === 0);
-  await using store = await storeWith(`${folder}/304-${oneIn}.db`, urls);
+  await using store = await storeWith(location, urls);
   await pollerOn(store, 99 * WEEK).add(all);
   let round = 0;
   await pollRound(store, round++);
@@ -46,7 +48,11 @@ async function notModified(name: string, due: number, oneIn: number): Promise<st
     () => bareLoop(urls, { "if-none-match": '"1"' }),
     async () => expectCount("304s", (await pollRound(store, round++)).notModified, urls.length),
   ]);
-  return rateRow(name, urls.length, times);
+  using kv = await Deno.openKv(location);
+  const counter = countingBytes(kv);
+  await using counted = await openStore(counter.kv);
+  expectCount("304s", (await pollRound(counted, round)).notModified, urls.length);
+  return [...rateRow(name, urls.length, times), `${Math.round(counter.bytes / urls.length)}`];
 }
 
 /** First polls, so that every body is read and every entry is delivered and remembered. */
@@ -62,7 +68,7 @@ async function fullFeeds(name: string, kind: "real" | "gzip"): Promise<string[]>
     async () => expectCount("Updates", (await pollRound(stores[turn++], 0)).updated, urls.length),
   ]);
   for (const store of stores) await store.close();
-  return rateRow(name, urls.length, times);
+  return [...rateRow(name, urls.length, times), ""];
 }
 
 /** A round shared by fresh processes: the time of the slowest, and the peak memory of the largest. */
@@ -112,6 +118,33 @@ async function scaling(): Promise<void> {
   );
 }
 
+/** The work that goes over a whole store, and a claim that has to pass every feed. */
+async function wholeStore(): Promise<void> {
+  const urls = urlsAt(`${server.origin}/small`, 100_000);
+  await using store = await openStore(`${folder}/whole.db`);
+  const [add] = await bestTimes(1, [() => pollerOn(store).add(urls)]);
+  const now = Date.now();
+  const request = {
+    until: now,
+    now,
+    leaseEnd: now,
+    limit: 256,
+    perHost: 8,
+    skipStamp: 0,
+    stamp: 1,
+  };
+  const skipHosts = [new URL(server.origin).host];
+  const times = await bestTimes(2, [
+    async () => expectCount("Rows", (await Array.fromAsync(store.listFeeds())).length, urls.length),
+    async () => expectCount("Rows", (await store.claimFeeds({ ...request, skipHosts })).length, 0),
+  ]);
+  printTable(
+    "A store of 100,000 feeds, in seconds",
+    ["add", "listFeeds", "a claim that skips them all"],
+    [[add, ...times].map((time) => (time / 1000).toFixed(2))],
+  );
+}
+
 async function idle(): Promise<void> {
   const location = `${folder}/idle.db`;
   await (await storeWith(location, urlsAt(`${server.origin}/small`, 1_000_000), WEEK)).close();
@@ -144,11 +177,13 @@ try {
       await fullFeeds("the same in gzip", "gzip"),
     );
   }
-  printTable("Polls a second, on Deno KV", ["answers", "bare loop", "poller", "share"], rows);
+  const head = ["answers", "bare loop", "poller", "share", "bytes of values written a poll"];
+  printTable("Polls a second, on Deno KV", head, rows);
   if (!shared) {
     console.log("\nFull feeds were not measured: give the shared folder as an argument.");
   }
   await scaling();
+  await wholeStore();
   await idle();
   const location = Deno.env.get("FEEDCLOCK_BENCH_PG");
   if (location) await postgres(location);
