@@ -1,21 +1,32 @@
 import type { FeedError } from "../feed/feed_error.ts";
 import type { Entry, Feed } from "../feed/types.ts";
 import type { FetchError } from "../fetch/fetch_error.ts";
+import type { FeedSettings } from "./feed_settings.ts";
 
-/** The feed's body has changed. */
+/** The feed's body has changed, or entries that a handler failed on are given again. */
 export interface UpdatedEvent {
   /** What happened. */
   type: "updated";
   /** The subscription's URL. */
   url: string;
+  /** The feed's own settings; an empty object if it has none. */
+  settings: FeedSettings;
   /** The whole feed. */
   feed: Feed;
-  /** The body, decompressed, for a full parser. */
+  /** The body, decompressed. It is empty if entries are given again and the server sent no body. */
   body: Uint8Array;
+  /** The body as text, decoded from whatever encoding it has, for a parser of your own. */
+  readonly text: string;
   /** The body's `Content-Type`, whose charset a parser may need. */
   contentType?: string;
   /** The entries not delivered before, in document order. There may be none. */
   entries: Entry[];
+  /** Whether this is the feed's first reading, so that `entries` is its back catalogue. */
+  first: boolean;
+  /** Entries that were delivered before, and have changed since. */
+  edited: Entry[];
+  /** Whether entries have probably come and gone unseen. */
+  gap: boolean;
 }
 
 /** The server answered 304, or sent the same bytes again. */
@@ -24,6 +35,8 @@ export interface UnchangedEvent {
   type: "unchanged";
   /** The subscription's URL. */
   url: string;
+  /** The feed's own settings; an empty object if it has none. */
+  settings: FeedSettings;
 }
 
 /** The subscription moves for good. The poll's other event follows, under the new URL. */
@@ -32,6 +45,8 @@ export interface MovedEvent {
   type: "moved";
   /** The old URL. */
   url: string;
+  /** The feed's own settings; an empty object if it has none. */
+  settings: FeedSettings;
   /** The new URL. */
   to: string;
 }
@@ -42,6 +57,8 @@ export interface GoneEvent {
   type: "gone";
   /** The subscription's URL. */
   url: string;
+  /** The feed's own settings; an empty object if it has none. */
+  settings: FeedSettings;
 }
 
 /** The poll failed, and will be tried again later. */
@@ -50,6 +67,8 @@ export interface FailedEvent {
   type: "failed";
   /** The subscription's URL. */
   url: string;
+  /** The feed's own settings; an empty object if it has none. */
+  settings: FeedSettings;
   /** Why the request failed, or why its body is no feed. */
   error: FetchError | FeedError;
 }
@@ -79,10 +98,50 @@ export interface PollSummary {
   failed: number;
   /** Feeds that moved. Each also counts under its other event. */
   moved: number;
-  /** Due feeds that were put off, because their host has asked for a pause. */
+  /** Due feeds that were put off, because their host is resting or our network is down. */
   deferred: number;
+  /** Feeds whose request was cancelled when the `budget` ran out. They stay due. */
+  interrupted: number;
   /** New entries delivered. */
   entries: number;
   /** What the handler threw, for the first 100 feeds. */
   errors: { url: string; error: unknown }[];
+}
+
+/** The measurements of one poll, for metrics. Durations are in milliseconds. */
+export interface PollReport {
+  /** The subscription's URL. */
+  url: string;
+  /** How it ended. A poll whose handler threw has `"failed"`. */
+  result: "updated" | "unchanged" | "not-modified" | "gone" | "failed";
+  /** From the start of the first request to the end of the last, without the handler. */
+  duration: number;
+  /** How long the feed had been due when it was asked. */
+  lateness: number;
+  /** The size of the body, decompressed. */
+  bytes: number;
+  /** New entries that the handler took. */
+  entries: number;
+  /** Entries with a new id that were recognised as known, and were not delivered again. */
+  repeats: number;
+  /** Whether entries have probably come and gone unseen. */
+  gap: boolean;
+}
+
+/** What a {@linkcode Notice} is about. Later releases may add codes. */
+export type NoticeCode =
+  | "offline"
+  | "online"
+  | "store-down"
+  | "store-back"
+  | "clock-jump"
+  | "slow-handler"
+  | "shared-credentials";
+
+/** Something that the person who runs the poller should know, and that concerns no single feed. */
+export interface Notice {
+  /** What it is about. */
+  code: NoticeCode;
+  /** One or two sentences, fit for a log. */
+  message: string;
 }

@@ -1,6 +1,7 @@
 import type { Hints } from "../timing/types.ts";
+import type { FeedSettings } from "./feed_settings.ts";
 
-/** What set the time of a feed's next poll. */
+/** What set the time of a feed's next poll. Later releases may add reasons. */
 export type WaitReason =
   | "new"
   | "revived"
@@ -15,7 +16,14 @@ export type WaitReason =
   | "retry-after"
   | "host-paused"
   | "skipped"
-  | "gone";
+  | "gone"
+  | "paused"
+  | "refresh"
+  | "scroll-out"
+  | "offline"
+  | "clock-jump"
+  | "push"
+  | "websub";
 
 /** What the poller knows of a feed. A field with nothing to say is left out. */
 export interface FeedInfo {
@@ -23,12 +31,20 @@ export interface FeedInfo {
   url: string;
   /** The feed's own title, or until its first poll the one that it was added with. */
   title?: string;
+  /** Its folder, outermost first. */
+  folder?: string[];
+  /** The address of its web site: the one that it was given, or else the one that it states. */
+  siteUrl?: string;
+  /** Its own settings; an empty object if it has none. */
+  settings: FeedSettings;
   /** "failing" from an error until the next success, and "gone" from a 410 until it is revived. */
-  state: "active" | "failing" | "gone";
-  /** When it is due. For a feed that is gone, the latest `Date` there is. */
+  state: "active" | "failing" | "gone" | "paused";
+  /** When it is due. For a feed that is gone or paused, the latest `Date` there is. */
   nextPoll: Date;
   /** Why it is due then. */
   reason: WaitReason;
+  /** If a worker holds it: when the feed returns, should that worker have died. */
+  leasedUntil?: Date;
   /** What the feed last declared. */
   hints: Hints;
   /** When it last answered with a feed or a 304. */
@@ -49,4 +65,32 @@ export interface FeedForecast {
   url: string;
   /** In order of time. */
   polls: { time: Date; reason: WaitReason }[];
+}
+
+/** How the feeds of a store are doing. */
+export interface PollerStats {
+  /** All feeds: the sum of `active`, `failing`, `gone` and `paused`. */
+  feeds: number;
+  /** Feeds that answered their last poll, or are new. */
+  active: number;
+  /** Feeds whose last poll failed. */
+  failing: number;
+  /** Feeds that answered 410. */
+  gone: number;
+  /** Feeds that are paused. */
+  paused: number;
+  /** Feeds whose time has passed. */
+  overdue: number;
+  /** How many milliseconds ago the oldest of those fell due; 0 if there is none. */
+  lateness: number;
+  /** Feeds that a worker holds. */
+  leased: number;
+  /** When the last of those leases ends. */
+  leasedUntil?: Date;
+  /** When the first feed that no worker holds is due. */
+  nextPoll?: Date;
+  /** The hosts that are not being asked now. `*.example.com` stands for all its subdomains. */
+  restingHosts: { host: string; until: Date; cause: "rate-limit" | "timeout" | "pace" }[];
+  /** The errors of the failing feeds, commonest first. */
+  errors: { code: string; httpStatus?: number; count: number }[];
 }

@@ -3,10 +3,25 @@ import type { ClientOptions } from "../fetch/types.ts";
 import type { FeedStore } from "../store/feed_store.ts";
 import type { SignalOptions } from "../store/types.ts";
 import type { Instant } from "../timing/types.ts";
-import type { PollEvent } from "./events.ts";
+import type { Notice, PollEvent, PollReport } from "./events.ts";
+import type { FeedSettings, HintPolicy } from "./feed_settings.ts";
 
-/** One feed or many, each as a URL or as what `readSubscriptions` gives. */
-export type FeedUrls = string | URL | Subscription | Iterable<string | URL | Subscription>;
+/** A feed to add: what `readSubscriptions` gives, and its settings. */
+export interface NewFeed extends Omit<Subscription, "url"> {
+  /** An http or https URL. */
+  url: string | URL;
+  /** The feed's own settings. */
+  settings?: FeedSettings;
+}
+
+/** One feed or many, each as a URL or as an object with a `url`. */
+export type FeedUrls = string | URL | NewFeed | Iterable<string | URL | NewFeed>;
+
+/** Options for hearing of new entries from WebSub hubs. */
+export interface WebSubOptions {
+  /** The public address at which hubs reach `Poller.handleWebSub`. */
+  callbackUrl: string | URL;
+}
 
 /** Options for a new `Poller`. Durations are in milliseconds. */
 export interface PollerOptions extends ClientOptions {
@@ -34,6 +49,19 @@ export interface PollerOptions extends ClientOptions {
   /** A fixed wait in place of the learned one. Hints, freshness and the bounds still apply. */
   interval?: number;
   /**
+   * Whether hints and HTTP freshness may make a feed wait.
+   *
+   * @default {"default"}
+   */
+  hintPolicy?: HintPolicy;
+  /**
+   * Recognises a known entry by its link, title, date and text when its id has changed. If false,
+   * ids alone decide what is new.
+   *
+   * @default {true}
+   */
+  matchEntries?: boolean;
+  /**
    * The most feeds that are being fetched or handled at once.
    *
    * @default {64}
@@ -46,7 +74,7 @@ export interface PollerOptions extends ClientOptions {
    */
   perHost?: number;
   /**
-   * The least time between the starts of two requests to one host.
+   * The least time between the starts of two requests to one host, by any worker of the store.
    *
    * @default {1 second}
    */
@@ -59,12 +87,27 @@ export interface PollerOptions extends ClientOptions {
   lease?: number;
   /** Receives what a handler throws, and the event that it was given. By default, the console. */
   onError?: (error: unknown, event: PollEvent) => void;
+  /** A handler that takes longer counts as one that threw, and frees its slot. By default, none. */
+  handlerTimeout?: number;
+  /** Receives what concerns no single feed, such as an outage. By default, a console warning. */
+  onNotice?: (notice: Notice) => void;
+  /** Receives the measurements of each poll. */
+  onPoll?: (report: PollReport) => void;
+  /** Subscribes to the hubs that feeds announce. By default, to none. */
+  webSub?: WebSubOptions;
 }
 
 /** Options for `Poller.run`. */
 export interface RunOptions extends Pick<PollerOptions, "onError"> {
   /** Stops the polling. Running handlers are awaited and committed, and other feeds released. */
   signal?: AbortSignal;
+  /**
+   * If the store is out of reach, locked or full, gives a notice and keeps trying instead of
+   * rejecting.
+   *
+   * @default {false}
+   */
+  waitForStore?: boolean;
 }
 
 /** Options for `Poller.pollDue`. */
@@ -76,6 +119,13 @@ export interface PollDueOptions extends RunOptions {
    * @default {0}
    */
   tolerance?: number;
+  /** Polls no other feeds than these, and these only if they are due. */
+  only?: FeedUrls;
+  /**
+   * After this many milliseconds, cancels the requests under way, commits, and resolves with the
+   * summary. Running handlers are awaited. By default there is no limit.
+   */
+  budget?: number;
 }
 
 /** Options for `Poller.forecast`. */

@@ -17,6 +17,7 @@ export interface Hop {
   url: URL;
   method: string;
   headers: HeaderMap;
+  foreignHeaders?: HeaderMap;
   body?: Uint8Array<ArrayBuffer>;
   /** The hop that was redirected here. */
   previous?: Hop;
@@ -44,7 +45,7 @@ export function nextHop(hop: Hop, { status, headers }: Head, location: string, n
   const cookies = withCookiesOf(hop.cookies ?? [], headers, hop.url, now);
   const next: Hop = { ...hop, url, cookies, previous: hop };
   if (!isSameSite(hop.url, url)) {
-    next.headers = harmlessHeaders(hop.headers);
+    next.headers = harmlessHeaders(hop.foreignHeaders ?? hop.headers);
     next.leftOrigin = true;
   }
   const allPermanent = !hop.previous || hop.movedTo === hop.url;

@@ -16,8 +16,8 @@ const LONGEST_REDIRECT_WAIT = 10 * SECOND;
 
 /** Sends a request, follows its redirects and reads the answer, whatever its status. */
 export async function request(client: Client, ask: Ask): Promise<Reply> {
-  const { url, method = "GET", headers, body, share, pacer } = ask;
-  let hop: Hop = { url, method, headers, body };
+  const { url, method = "GET", headers, foreignHeaders, body, share, pacer } = ask;
+  let hop: Hop = { url, method, headers, foreignHeaders, body };
   const deadline = new Deadline(client, () => {
     const message = `No complete answer came within ${client.timeout} ms`;
     return new FetchError("timeout", message, { url: hop.url.href });

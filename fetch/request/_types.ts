@@ -8,6 +8,8 @@ export interface Ask {
   url: URL;
   /** All of them: the client's are not added. */
   headers: HeaderMap;
+  /** What to send in their place once a redirect has left the site, less any credentials. */
+  foreignHeaders?: HeaderMap;
   signal?: AbortSignal;
   method?: string;
   body?: Uint8Array<ArrayBuffer>;

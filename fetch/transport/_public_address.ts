@@ -2,6 +2,7 @@ import ipaddr from "npm:ipaddr.js@2.5.0";
 import { FetchError } from "../fetch_error.ts";
 
 const GLOBAL_IPV6 = ipaddr.IPv6.parseCIDR("2000::/3");
+const LOCALHOST = /(^|\.)localhost\.?$/;
 const NAT64 = ipaddr.IPv6.parseCIDR("64:ff9b::/96");
 
 /** Whether an IPv4 or IPv6 address belongs to the public internet. */
@@ -16,6 +17,12 @@ export function isPublicAddress(text: string): boolean {
   return address.range() === "unicast";
 }
 
+/** Whether a URL names `localhost` or gives an address that is not public. Nothing is looked up. */
+export function isLocalUrl({ hostname }: URL): boolean {
+  const name = hostname.replace(/^\[|\]$/g, "");
+  return LOCALHOST.test(name) || ipaddr.isValid(name) && !isPublicAddress(name);
+}
+
 /** The addresses of a URL's host. Refuses it unless every one of them is public. */
 export async function publicAddresses(
   url: URL,
@@ -24,7 +31,7 @@ export async function publicAddresses(
   const refusal = (what: string): FetchError =>
     new FetchError("refused", `publicOnly refuses ${what}, which is not public`, { url: url.href });
   const name = url.hostname.replace(/^\[|\]$/g, "");
-  if (/(^|\.)localhost\.?$/.test(name)) throw refusal(name);
+  if (LOCALHOST.test(name)) throw refusal(name);
   const addresses = ipaddr.isValid(name) ? [name] : await resolve(name);
   if (addresses.length === 0) {
     throw new FetchError("dns", "The host's name has no address", { url: url.href });

@@ -1,79 +1,98 @@
-import { type Reply, retryAfter } from "../../fetch/request_path.ts";
-import type { Config } from "../_config.ts";
-import type { Pauses } from "../health/_hosts.ts";
-import { holdBack, type Outcome } from "../policy/_hold_back.ts";
-import type { Lease, Leases } from "./_leases.ts";
-import type { RateLimiter, Waiter } from "./_rate_limiter.ts";
+import { hostOf } from "../../internal/url.ts";
+import type { Outcome } from "../policy/_decide.ts";
+import { holdBack, holdForOutage, RELEASE } from "../policy/_hold_back.ts";
+import type { State } from "../record/_state.ts";
+import type { RoundContext } from "./_context.ts";
+import type { Lease } from "./_leases.ts";
+import type { Waiter } from "./_rate_limiter.ts";
 
-/** What the feeds of one round share. */
-export interface RoundContext {
-  config: Config;
-  limiter: RateLimiter;
-  pauses: Pauses;
-  leases: Leases;
-  signal: AbortSignal;
-  /** When `pollDue` began; `undefined` in `run`. */
-  began: number | undefined;
-}
-
-/** Thrown, through the request path if need be, when a feed is not to be sent after all. */
+/** Thrown, through the request path if need be, when a poll ends without a result. */
 export class NotSent {
   constructor(readonly outcome: Outcome) {}
 }
 
-/** One poll's turns at its own host and at those it is redirected to. */
+/** Whether a feed is likely to hold its slot until the time-out. */
+export function isSuspect({ failures, lastError, interrupted }: State): boolean {
+  return interrupted === true || failures > 0 && lastError?.code !== "handler";
+}
+
+/** One poll's leave to send requests: to its feed's host, and to those that it is led to. */
 export class Permit implements Waiter {
+  readonly isSuspect: boolean;
+  /** The host of the latest request. */
+  hostName = "";
   readonly #context: RoundContext;
   readonly #lease: Lease;
-  #host = "";
+  readonly #url: string;
   #refusal: Outcome | undefined;
+  #endProbe: (() => void) | undefined;
 
   constructor(context: RoundContext, lease: Lease) {
     this.#context = context;
     this.#lease = lease;
+    this.#url = lease.url;
+    this.isSuspect = isSuspect(lease.state);
   }
 
   isWanted(): boolean {
-    const { config, pauses, signal, began } = this.#context;
-    const { state, lost } = this.#lease;
-    this.#refusal = lost || signal.aborted
-      ? { state }
-      : holdBack(state, config.client.now(), pauses.until(this.#host), began);
+    const { config, hosts, signal, mode } = this.#context;
+    const { state, lost, started } = this.#lease;
+    const now = config.client.now();
+    this.#refusal = signal.aborted || !started && (lost || this.#lease.url !== this.#url)
+      ? RELEASE
+      : holdBack(state, now, hosts.restsUntil(this.hostName, now), mode);
     return !this.#refusal;
+  }
+
+  /** Resolves when the feed itself may be asked. */
+  async waitForFirst(): Promise<void> {
+    const { config, network } = this.#context;
+    const { state } = this.#lease;
+    // A feed that has not failed in this outage is always tried, since it may prove us wrong.
+    if (state.reason === "offline" && network.isDown) {
+      this.#endProbe = network.startProbe(config.client.now());
+      const until = this.#endProbe ? undefined : await network.downAfterProbes();
+      if (until) throw new NotSent(holdForOutage(state, config.client.now(), until));
+    }
+    await this.waitAt(hostOf(this.#url));
   }
 
   /** Resolves at the moment when a request to `host` may be sent. */
   async waitAt(host: string): Promise<void> {
-    const { limiter, leases, config: { client } } = this.#context;
-    this.#host = host;
-    // After the machine has slept, another worker may have had this feed.
-    if (await limiter.enter(this, host) && this.#lease.end <= client.now()) {
-      await leases.renew([this.#lease], client.now());
-      await limiter.enter(this, host);
+    const { config: { client }, limiter, hosts, leases, turns } = this.#context;
+    this.hostName = host;
+    while (true) {
+      const name = hosts.groupOf(host);
+      if (!await limiter.enter(this, name)) throw new NotSent(this.#refusal!);
+      // After the machine has slept, another worker may have had this feed.
+      if (this.#lease.end <= client.now() && !this.#lease.started) {
+        await leases.renew([this.#lease], client.now());
+        if (!this.isWanted()) continue;
+      }
+      const wait = turns.isNeeded ? await turns.take(name) : 0;
+      if (wait === 0) break;
+      limiter.postpone(this, wait);
     }
-    if (this.#refusal) throw new NotSent(this.#refusal);
     this.#lease.started = true;
+  }
+
+  /** Throws if the feed has been removed, or moved by its user, since it was claimed. */
+  checkStillOurs(): void {
+    if (this.#lease.lost || this.#lease.url !== this.#url) throw new NotSent(RELEASE);
   }
 
   sending(): void {
     this.#context.limiter.sending(this);
   }
 
-  /** Frees the host. After a 429, gives the end of the pause that it has been given. */
-  async answered(reply: Reply | undefined): Promise<number | undefined> {
-    const { limiter, pauses, config } = this.#context;
-    const host = this.#host;
-    const now = config.client.now();
-    // Before the limiter hears of it, or the host's next feed would be sent.
-    const pausing = reply?.status === 429 &&
-      pauses.pause(host, retryAfter(reply.headers, now), now);
-    limiter.answered(this);
-    if (pausing) return await pausing;
-    if (reply && reply.status < 400 && pauses.until(host)) await pauses.resume(host, now);
-    return undefined;
+  /** Frees the host, and keeps the slot. */
+  answered(): void {
+    this.#context.limiter.answered(this);
+    this.#endProbe?.();
   }
 
-  leave(): void {
+  release(): void {
     this.#context.limiter.leave(this);
+    this.#endProbe?.();
   }
 }

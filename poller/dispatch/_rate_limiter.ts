@@ -1,109 +1,146 @@
 import { after } from "../../internal/wait.ts";
 import type { Config } from "../_config.ts";
+import type { Hosts } from "../health/_hosts.ts";
 
-/** One feed's way through the limiter. Only the limiter changes it. */
+/** A feed that waits for, or holds, a slot. Only the limiter sets the optional fields. */
 export interface Waiter {
+  /** Its last poll failed, so it may well hold its slot until the time-out. */
+  readonly isSuspect: boolean;
   /** Asked before it is let in, so that a feed that will not be sent wastes no turn. */
   isWanted(): boolean;
   host?: Host;
-  working?: boolean;
-  answer?(admitted: boolean): void;
+  hasSlot?: boolean;
+  resolve?(admitted: boolean): void;
 }
 
 interface Host {
+  name: string;
   queue: Waiter[];
-  sending: number;
+  requests: number;
+  /** The feed that has been let in and has not sent yet. The gap starts when it does. */
+  starting?: Waiter;
   starts: number;
   lastStart: number;
-  /** It waits for nothing but a free worker. */
-  ready: boolean;
+  /** How many of its queued feeds are counted in `runnable`. */
+  counted: number;
   stopTimer?(): void;
 }
 
+type Limits = Pick<Config, "concurrency" | "perHost" | "hostGap">;
+
 /**
- * Holds `concurrency`, `perHost` and `hostGap`. A worker and a host's turn are given together, so
- * that a feed waiting for its host takes no worker from the others.
+ * Holds `concurrency`, `perHost` and `hostGap`. A slot and a turn at the host are given together,
+ * so that a feed that waits for its host takes no slot from the others. Feeds that failed last time
+ * go after the others, and hold at most half of the slots.
  */
 export class RateLimiter {
-  readonly #limits: Pick<Config, "concurrency" | "perHost" | "hostGap">;
+  readonly #limits: Limits;
+  readonly #health: Hosts;
   readonly #hosts = new Map<string, Host>();
-  readonly #ready: Host[] = [];
-  #working = 0;
+  /** The hosts that wait only for a slot, by whether the first feed in their queue is suspect. */
+  readonly #ready = new Set<Host>();
+  readonly #readySuspects = new Set<Host>();
+  #slots = 0;
+  #suspectSlots = 0;
   #runnable = 0;
   #sweepAt = 0;
 
-  constructor(limits: Pick<Config, "concurrency" | "perHost" | "hostGap">) {
+  constructor(limits: Limits, health: Hosts) {
     this.#limits = limits;
+    this.#health = health;
   }
 
-  /** How many feeds are queued at hosts that wait only for a worker. */
+  /** About how many feeds could take any slot that came free. */
   get runnable(): number {
     return this.#runnable;
   }
 
-  /** Gives up what the waiter holds, and waits for its turn at a host. False if no longer wanted. */
+  /**
+   * Gives up what the waiter holds, and waits for its turn at a host. False if it is no longer
+   * wanted. A poll that already had a slot goes first, so that polls end in the order they began.
+   */
   enter(waiter: Waiter, name: string): Promise<boolean> {
-    this.leave(waiter);
-    if (!waiter.isWanted()) return Promise.resolve(false);
+    if (!waiter.isWanted()) {
+      this.leave(waiter);
+      return Promise.resolve(false);
+    }
     return new Promise((resolve) => {
       const host = this.#hostNamed(name);
-      waiter.answer = resolve;
-      host.queue.push(waiter);
-      if (host.ready) this.#runnable++;
-      this.#consider(host);
-      this.#admit();
+      waiter.resolve = resolve;
+      host.queue.splice(this.#placeFor(waiter, host), 0, waiter);
+      this.leave(waiter);
+      this.#update(host);
     });
   }
 
-  /** The gap counts from now: another feed may have been parsed since this one was let in. */
-  sending({ host }: Waiter): void {
-    if (host) host.lastStart = Date.now();
+  /** A request is being sent at this moment. */
+  sending(waiter: Waiter): void {
+    const { host } = waiter;
+    if (!host) return;
+    host.starts++;
+    host.lastStart = Date.now();
+    if (host.starting !== waiter) return;
+    host.starting = undefined;
+    this.#update(host);
   }
 
-  /** Frees the host, and keeps the worker for the handler. */
+  /** Another worker has the host's turn for this many milliseconds more. */
+  postpone({ host }: Waiter, wait: number): void {
+    host!.lastStart = Date.now() + wait - this.#limits.hostGap;
+  }
+
+  /** Frees the host, and keeps the slot for the handler. */
   answered(waiter: Waiter): void {
     const { host } = waiter;
     if (!host) return;
     waiter.host = undefined;
-    host.sending--;
+    host.requests--;
+    if (host.starting === waiter) host.starting = undefined;
     // The first request had to connect, so it reached the server later than it started.
-    if (host.starts === 1) host.lastStart = Date.now();
-    this.#consider(host);
-    this.#admit();
+    else if (host.starts === 1) host.lastStart = Date.now();
+    this.#update(host);
   }
 
   leave(waiter: Waiter): void {
-    if (!waiter.working) return;
-    waiter.working = false;
-    this.#working--;
+    if (!waiter.hasSlot) return;
+    waiter.hasSlot = false;
+    this.#slots--;
+    if (waiter.isSuspect) this.#suspectSlots--;
     this.answered(waiter);
     this.#admit();
   }
 
-  /** Permit away at once every queued feed that is no longer wanted. */
+  /** Turns away at once every queued feed that is no longer wanted. */
   review(): void {
     for (const host of this.#hosts.values()) {
-      const { length } = host.queue;
-      host.queue = host.queue.filter((waiter) => waiter.isWanted() || waiter.answer!(false));
-      if (host.ready) this.#runnable -= length - host.queue.length;
-      if (host.queue.length > 0) continue;
+      if (host.queue.length === 0) continue;
+      host.queue = host.queue.filter((waiter) => waiter.isWanted() || waiter.resolve!(false));
       host.stopTimer?.();
       host.stopTimer = undefined;
+      this.#list(host);
     }
+    this.#admit();
+  }
+
+  #placeFor(waiter: Waiter, { name, queue }: Host): number {
+    if (waiter.hasSlot) return 0;
+    // At a host that allows few requests the order is by waiting time, whatever came before.
+    if (waiter.isSuspect || this.#health.isLimited(name)) return queue.length;
+    return queue.findLastIndex(({ isSuspect }) => !isSuspect) + 1;
   }
 
   #hostNamed(name: string): Host {
     let host = this.#hosts.get(name);
     if (host) return host;
     if (this.#hosts.size >= this.#sweepAt) this.#forgetIdleHosts();
-    host = { queue: [], sending: 0, starts: 0, lastStart: -Infinity, ready: false };
+    host = { name, queue: [], requests: 0, starts: 0, lastStart: -Infinity, counted: 0 };
     this.#hosts.set(name, host);
     return host;
   }
 
   #forgetIdleHosts(): void {
     for (const [name, host] of this.#hosts) {
-      if (host.queue.length + host.sending === 0 && this.#gapLeft(host) <= 0) {
+      if (host.queue.length + host.requests === 0 && this.#gapLeft(host) <= 0) {
         this.#hosts.delete(name);
       }
     }
@@ -114,43 +151,59 @@ export class RateLimiter {
     const now = Date.now();
     // The clock may have been set back.
     host.lastStart = Math.min(host.lastStart, now);
-    return host.lastStart + this.#limits.hostGap - now;
+    return Math.max(host.lastStart + this.#limits.hostGap - now, this.#health.shortWait(host.name));
   }
 
-  /** Makes a host ready, or has it made ready when its gap has passed. */
-  #consider(host: Host): void {
-    if (host.ready || host.stopTimer || host.queue.length === 0) return;
-    if (host.sending >= this.#limits.perHost) return;
-    const gapLeft = this.#gapLeft(host);
-    if (gapLeft > 0) {
-      host.stopTimer = after(gapLeft, () => {
-        host.stopTimer = undefined;
-        this.#consider(host);
-        this.#admit();
-      });
-      return;
+  #update(host: Host): void {
+    this.#list(host);
+    this.#admit();
+  }
+
+  /** Puts a host on the list of ready hosts that it belongs on, or on neither. */
+  #list(host: Host): void {
+    const isReady = this.#isReady(host);
+    const isSuspect = isReady && host.queue[0].isSuspect;
+    this.#ready[isReady && !isSuspect ? "add" : "delete"](host);
+    this.#readySuspects[isSuspect ? "add" : "delete"](host);
+    const counted = isReady && !isSuspect ? host.queue.length : 0;
+    this.#runnable += counted - host.counted;
+    host.counted = counted;
+  }
+
+  /** If only the host's gap is in the way, sets a timer to look again. */
+  #isReady(host: Host): boolean {
+    if (host.stopTimer || host.starting || host.queue.length === 0) return false;
+    if (host.requests >= (this.#health.isLimited(host.name) ? 1 : this.#limits.perHost)) {
+      return false;
     }
-    host.ready = true;
-    this.#runnable += host.queue.length;
-    this.#ready.push(host);
+    const gapLeft = this.#gapLeft(host);
+    if (gapLeft <= 0) return true;
+    host.stopTimer = after(gapLeft, () => {
+      host.stopTimer = undefined;
+      this.#update(host);
+    });
+    return false;
   }
 
   #admit(): void {
-    while (this.#working < this.#limits.concurrency && this.#ready.length > 0) {
-      const host = this.#ready.shift()!;
-      host.ready = false;
-      this.#runnable -= host.queue.length;
-      const waiter = this.#gapLeft(host) > 0 ? undefined : host.queue.shift();
+    const { concurrency, hostGap } = this.#limits;
+    while (this.#slots < concurrency) {
+      const hasRoom = this.#suspectSlots < concurrency / 2;
+      const list = this.#ready.size === 0 && hasRoom ? this.#readySuspects : this.#ready;
+      const [host] = list;
+      if (!host) return;
+      list.delete(host);
+      const waiter = this.#isReady(host) ? host.queue.shift() : undefined;
       if (waiter?.isWanted()) {
-        this.#working++;
-        host.sending++;
-        host.starts++;
-        host.lastStart = Date.now();
+        this.#slots++;
+        if (waiter.isSuspect) this.#suspectSlots++;
+        host.requests++;
+        if (hostGap > 0) host.starting = waiter;
         waiter.host = host;
-        waiter.working = true;
+        waiter.hasSlot = true;
       }
-      if (waiter) waiter.answer!(waiter.working === true);
-      this.#consider(host);
+      if (waiter) waiter.resolve!(waiter.hasSlot === true);
+      this.#list(host);
     }
   }
 }

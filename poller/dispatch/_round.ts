@@ -1,62 +1,86 @@
-import { onAbort } from "../../internal/wait.ts";
+import { MINUTE } from "../../internal/units.ts";
+import { after, onAbort } from "../../internal/wait.ts";
+import type { FeedRow } from "../../store/feed_store.ts";
 import type { PollHandler, PollSummary } from "../events.ts";
+import { notesOf } from "../health/_notes.ts";
 import type { RunOptions } from "../options.ts";
+import type { Mode } from "../policy/_hold_back.ts";
 import { Delivery } from "../poll/_delivery.ts";
 import { pollFeed } from "../poll/_poll_feed.ts";
-import { newStamp } from "../record/_state.ts";
+import { newStamp } from "../record/_stamp.ts";
 import { Alarm } from "./_alarm.ts";
-import { Claims } from "./_claims.ts";
+import { type Claimed, Claims } from "./_claims.ts";
+import type { PollerContext, RoundContext } from "./_context.ts";
 import { Countdown } from "./_countdown.ts";
 import { Leases } from "./_leases.ts";
-import type { RoundContext } from "./_permit.ts";
+import { patientStore } from "./_patient_store.ts";
+import { SharedTurns } from "./_shared_turns.ts";
+
+/** How soon queued feeds obey what another worker has learned of their host. */
+const SYNC_EVERY = 250;
+
+export interface RoundOptions extends RunOptions {
+  only?: Iterable<string>;
+  budget?: number;
+}
 
 /**
- * One call of `pollDue` (with a tolerance) or of `run` (with none). Its loop commits, renews and
- * claims, one thing at a time, while the feeds that it has claimed are polled beside it.
+ * One call of `pollDue` or of `run`. Its loop commits, renews and claims, one thing at a time,
+ * while the feeds that it has claimed are polled beside it.
  */
 export class Round {
   readonly #context: RoundContext;
-  readonly #delivery: Delivery;
+  readonly #options: RoundOptions;
   readonly #claims: Claims;
   readonly #alarm = new Alarm();
   readonly #stopper = new AbortController();
-  /** How soon queued feeds obey a pause that another worker has stored. */
-  readonly #pauseCheck = new Countdown(250);
-  #polling = 0;
+  readonly #sync = new Countdown(SYNC_EVERY);
+  readonly #clockRead = new Countdown(MINUTE);
+  #tasks = 0;
   #failure: { error: unknown } | undefined;
 
-  constructor(
-    shared: Pick<RoundContext, "config" | "limiter" | "pauses">,
-    handler: PollHandler,
-    { onError = shared.config.onError }: RunOptions,
-    tolerance?: number,
-  ) {
+  constructor(poller: PollerContext, mode: Mode, handler: PollHandler, options: RoundOptions) {
+    const { config } = poller;
     const { signal } = this.#stopper;
-    const began = tolerance === undefined ? undefined : shared.config.client.now();
-    const leases = new Leases(shared.config, () => this.#alarm.ring());
-    this.#context = { ...shared, leases, signal, began };
-    this.#delivery = new Delivery(handler, onError, signal);
-    const until = began === undefined ? undefined : Math.floor(began + tolerance!);
-    this.#claims = new Claims(this.#context, until);
+    const store = options.waitForStore ? patientStore(config, signal) : config.store;
+    this.#options = options;
+    this.#context = {
+      ...poller,
+      mode,
+      store,
+      signal,
+      notes: notesOf(store, config),
+      leases: new Leases(config, store, () => this.#alarm.ring()),
+      turns: new SharedTurns(store, config.hostGap),
+      delivery: new Delivery(config, handler, options.onError ?? config.onError, signal),
+    };
+    this.#claims = new Claims(this.#context, options.only);
   }
 
-  /** Resolves when all is done or, after an abort, when all is committed or released. */
-  async run(signal: AbortSignal | undefined): Promise<PollSummary> {
-    const stopListening = onAbort(signal, () => this.#stop());
+  /** Resolves when all is done or, after a stop, when all is committed or released. */
+  async run(): Promise<PollSummary> {
+    const { signal, budget, waitForStore } = this.#options;
+    const stopListening = onAbort(signal, this.#stop);
+    const cancelBudget = budget === undefined ? undefined : after(budget, this.#stop);
     if (signal?.aborted) this.#stop();
     try {
+      if (this.#context.config.callbackUrl) await this.#loadWebSub();
       while (!this.#failure && await this.#step());
     } catch (error) {
       this.#fail(error);
     }
     // No handler may outlive the call, even if its work can no longer be stored.
-    while (this.#polling > 0) await this.#alarm.sleep(Infinity);
+    while (this.#tasks > 0) await this.#alarm.sleep(Infinity);
     stopListening();
-    if (this.#failure) throw this.#failure.error;
-    return this.#delivery.summary;
+    cancelBudget?.();
+    // Being stopped during an outage that we were told to wait out is no error.
+    if (this.#failure && !(waitForStore && signal?.aborted)) throw this.#failure.error;
+    return this.#context.delivery.summary;
   }
 
-  noticeAdded(): void {
+  /** Feeds have been added or edited in this process. */
+  async noticeChanged(urls: Iterable<string> = []): Promise<void> {
+    await this.#context.leases.reload(urls);
     this.#claims.expect(-Infinity);
     this.#alarm.ring();
   }
@@ -65,58 +89,101 @@ export class Round {
     this.#context.leases.lose(url);
   }
 
+  /** There is something new to share about a host or the network. */
+  noticeHealth(): void {
+    this.#alarm.ring();
+  }
+
   /** Does the most urgent thing, or sleeps until there is one. False when the round is over. */
   async #step(): Promise<boolean> {
-    const { config, leases, signal } = this.#context;
+    const { config, leases, hosts, network, clock, signal } = this.#context;
     const now = config.client.now();
-    const isIdle = this.#polling === 0;
+    const isIdle = this.#tasks === 0;
     const commitIn = leases.commitIn(isIdle);
     const renewIn = leases.renewIn(now);
     const claimIn = this.#claims.waitFrom(now);
-    const checkIn = isIdle || signal.aborted ? Infinity : this.#pauseCheck.left;
-    // Renewal comes before any claim, which would otherwise take our feeds for a dead worker's.
-    if (commitIn <= 0) await this.#commit();
+    const syncIn = isIdle || signal.aborted ? Infinity : this.#sync.left;
+    if (isIdle) network.announce(now, true);
+    // The clock comes first, so that nothing is stored under a time that the store has not heard
+    // of. Renewal comes before any claim, which would otherwise take our feeds for a dead worker's.
+    if (clock.hasMoved(now) || this.#clockRead.left === 0) await this.#checkClock();
+    else if (hosts.hasChanges || network.hasChanges) await this.#share();
+    else if (commitIn <= 0) await this.#commit(now);
     else if (renewIn <= 0) await leases.renewOld(now);
     else if (claimIn <= 0) await this.#startMore(now);
-    else if (checkIn <= 0) await this.#checkPauses(now);
+    else if (syncIn <= 0) await this.#learn(now);
     else if (isIdle && claimIn === Infinity) return false;
-    else await this.#alarm.sleep(Math.min(commitIn, renewIn, claimIn, checkIn));
+    else await this.#alarm.sleep(Math.min(commitIn, renewIn, claimIn, syncIn));
     return true;
   }
 
-  async #commit(): Promise<void> {
-    const { leases, began } = this.#context;
-    const stamp = began === undefined ? newStamp() : this.#claims.doneStamp;
-    this.#claims.expect(await leases.commit(stamp));
+  async #checkClock(): Promise<void> {
+    this.#clockRead.restart();
+    const { clock, store, notes, leases } = this.#context;
+    const repaired = await clock.check(store, notes);
+    if (repaired.size === 0) return;
+    await leases.reload(repaired);
+    this.#claims.reopen();
+  }
+
+  async #share(): Promise<void> {
+    const { hosts, network, store, notes } = this.#context;
+    await Promise.all([hosts.save(store), network.save(notes)]);
+  }
+
+  /** Takes up what other workers have learned. */
+  async #learn(now: number): Promise<void> {
+    const { hosts, network, delivery, store, notes } = this.#context;
+    await Promise.all([hosts.load(store, now), network.load(notes)]);
+    this.#sync.restart();
+    network.announce(now, false);
+    delivery.noticeSlowHandlers(now);
+  }
+
+  async #commit(now: number): Promise<void> {
+    this.#claims.expect(await this.#context.leases.commit(this.#releaseStamp(), now));
+  }
+
+  #releaseStamp(): number {
+    return this.#context.mode.name === "run" ? newStamp() : this.#claims.doneStamp;
   }
 
   async #startMore(now: number): Promise<void> {
-    const taken = await this.#claims.take(now);
-    if (taken.length > 0) await this.#checkPauses(now);
-    for (const { lease, host } of taken) {
-      this.#polling++;
-      pollFeed(this.#context, this.#delivery, { lease, host, onDequeued: this.#dequeued })
-        .then(this.#polled, this.#crashed);
+    if (this.#sync.left === 0 && !this.#context.signal.aborted) await this.#learn(now);
+    for (const claimed of await this.#claims.take(now)) {
+      this.#tasks++;
+      this.#start(claimed).then(this.#ended, this.#crashed);
     }
   }
 
-  async #checkPauses(now: number): Promise<void> {
-    this.#pauseCheck.restart();
-    await this.#context.pauses.refresh(now);
-    await this.#context.pauses.forgetStale(now);
+  #start(claimed: Claimed): Promise<void> {
+    const dequeued = (): void => {
+      if (claimed.host !== undefined && this.#claims.dequeued(claimed.host)) this.#alarm.ring();
+    };
+    if ("lease" in claimed) return pollFeed(this.#context, claimed.lease, dequeued);
+    return this.#maintain(claimed.subscription).finally(dequeued);
   }
 
-  readonly #dequeued = (host: string): void => {
-    if (this.#claims.dequeued(host)) this.#alarm.ring();
-  };
+  async #maintain(subscription: FeedRow): Promise<void> {
+    const webSub = this.#context.webSub ?? await this.#loadWebSub();
+    await webSub.maintain(subscription, this.#releaseStamp());
+  }
 
-  readonly #polled = (): void => {
-    if (--this.#polling === 0) this.#alarm.ring();
+  async #loadWebSub(): Promise<NonNullable<RoundContext["webSub"]>> {
+    const { Subscriber } = await import("../websub/_subscriber.ts");
+    return this.#context.webSub ??= new Subscriber(this.#context, () => {
+      this.#claims.reopen();
+      this.#alarm.ring();
+    });
+  }
+
+  readonly #ended = (): void => {
+    if (--this.#tasks === 0) this.#alarm.ring();
   };
 
   readonly #crashed = (error: unknown): void => {
     this.#fail(error);
-    this.#polled();
+    this.#ended();
   };
 
   #fail(error: unknown): void {
@@ -124,9 +191,9 @@ export class Round {
     this.#stop();
   }
 
-  #stop(): void {
+  readonly #stop = (): void => {
     this.#stopper.abort();
     this.#context.limiter.review();
     this.#alarm.ring();
-  }
+  };
 }

@@ -1,7 +1,7 @@
 import type { Entry } from "../../feed/types.ts";
 import { DAY, HOUR, SECOND } from "../../internal/units.ts";
-import { decodeTimes, encodeTimes } from "../record/_record.ts";
 import type { State } from "../record/_state.ts";
+import { decodeTimes, encodeTimes } from "../record/_times.ts";
 
 const KEPT_TIMES = 256;
 

@@ -1,31 +1,47 @@
-import type { State } from "../record/_state.ts";
-import type { Intent } from "./_decide.ts";
-import { isSkipped } from "./_schedule.ts";
+import { isDormant, type State } from "../record/_state.ts";
+import type { Outcome } from "./_decide.ts";
+import { isSkipped } from "./_evaluate_hints.ts";
+import { isUrgent } from "./_schedule.ts";
 
-/** What to store for a feed that is let go. With no `wait`, it keeps its time. */
-export type Outcome = Omit<Intent, "event">;
+/** Which of the poller's two calls a round serves. */
+export type Mode = { name: "run" } | { name: "pollDue"; began: number; tolerance: number };
 
-/**
- * What becomes of a claimed feed that may not be sent now; nothing if it may. `began` is the start
- * of a `pollDue`, and `undefined` in `run`.
- */
+/** The outcome that gives a feed back as it is stored. */
+export const RELEASE: Outcome = {};
+
+/** What becomes of a claimed feed that may not be sent now; nothing if it may. */
 export function holdBack(
   state: State,
   now: number,
   pausedUntil: number,
-  began: number | undefined,
+  mode: Mode,
 ): Outcome | undefined {
+  if (isDormant(state)) return RELEASE;
   const paused = pausedUntil > now;
-  if (began !== undefined) {
-    // Only a tolerance can claim a feed that another worker has polled since we began.
-    if ((state.lastTried ?? began) > began) return { state };
-    const isEarly = state.next > now;
-    if (isEarly && (paused || state.notBefore > now || isSkipped(state.hints, now))) {
-      return { state };
-    }
+  const skipsNow = (): boolean => !isUrgent(state, state.reason) && isSkipped(state.hints, now);
+  if (mode.name === "pollDue") {
+    // A tolerance can claim a feed that another worker has polled since this round began.
+    if ((state.lastTried ?? mode.began) > mode.began) return RELEASE;
+    const mayBeEarly = (): boolean =>
+      !paused && state.notBefore <= now && state.reason !== "push" && !skipsNow();
+    if (state.next > now && !mayBeEarly()) return RELEASE;
   }
   // pollDue takes an overdue feed in a skipped hour, or a cron job might never poll it.
-  if (!paused && (began !== undefined || !isSkipped(state.hints, now))) return undefined;
+  if (!paused && (mode.name === "pollDue" || !skipsNow())) return undefined;
   const notBefore = Math.max(state.notBefore, pausedUntil);
-  return { state: { ...state, notBefore }, wait: { after: "hold", now, paused } };
+  return { state: { ...putOff(state), notBefore }, wait: { after: "hold", now, paused } };
+}
+
+/** A due feed that waits for our network to return. */
+export function holdForOutage(state: State, now: number, until: number): Outcome {
+  return { state: putOff(state), wait: { after: "outage", now, until } };
+}
+
+/** A feed whose request was cancelled goes to the back of the queue, or it could starve the rest. */
+export function interrupted(state: State, now: number): Outcome {
+  return { state: { ...state, next: now, waitingSince: undefined, interrupted: true } };
+}
+
+function putOff(state: State): State {
+  return { ...state, waitingSince: state.waitingSince ?? state.next };
 }

@@ -1,8 +1,15 @@
 import { maskPasswords } from "../../internal/mask_passwords.ts";
-import type { PollEvent, PollHandler, PollSummary } from "../events.ts";
+import { after } from "../../internal/wait.ts";
+import type { Config } from "../_config.ts";
+import type { PollEvent, PollHandler, PollReport, PollSummary } from "../events.ts";
 import type { PollerOptions } from "../options.ts";
+import type { Receipt } from "./_receipt.ts";
 
 const MOST_ERRORS = 100;
+
+export interface Failure {
+  error: unknown;
+}
 
 /** Calls the handler, reports what it throws, and keeps count. */
 export class Delivery {
@@ -15,49 +22,91 @@ export class Delivery {
     failed: 0,
     moved: 0,
     deferred: 0,
+    interrupted: 0,
     entries: 0,
     errors: [],
   };
+  readonly #config: Config;
   readonly #handler: PollHandler;
   readonly #onError: PollerOptions["onError"];
   readonly #signal: AbortSignal;
+  /** The calls under way that have not been reported as slow, oldest first. */
+  readonly #running = new Set<{ url: string; since: number }>();
 
-  constructor(handler: PollHandler, onError: PollerOptions["onError"], signal: AbortSignal) {
+  constructor(
+    config: Config,
+    handler: PollHandler,
+    onError: PollerOptions["onError"],
+    signal: AbortSignal,
+  ) {
+    this.#config = config;
     this.#handler = handler;
     this.#onError = onError;
     this.#signal = signal;
   }
 
   /** Gives what the handler threw, if it did. */
-  async deliver(
-    event: PollEvent,
-    was304: boolean = false,
-  ): Promise<{ error: unknown } | undefined> {
-    const { summary } = this;
-    const { type } = event;
-    const entries = type === "updated" ? event.entries.length : 0;
+  async deliver(event: PollEvent, receipt?: Receipt): Promise<Failure | undefined> {
+    const call = { url: event.url, since: this.#config.client.now() };
+    let failure: Failure | undefined;
+    this.#running.add(call);
     try {
-      await this.#handler(event);
+      await this.#withinTimeout(this.#handler(event), receipt);
     } catch (error) {
-      // A handler that was stopped along with the round is no fault of the feed's.
-      this.#signal.throwIfAborted();
-      summary.polled++;
-      summary.failed++;
-      if (summary.errors.length < MOST_ERRORS) summary.errors.push({ url: event.url, error });
-      await this.#report(error, event);
-      return { error };
+      failure = { error };
     }
-    summary[type]++;
-    summary.entries += entries;
-    if (type !== "moved") summary.polled++;
-    if (was304) summary.notModified++;
-    return undefined;
+    this.#running.delete(call);
+    // A handler that was stopped along with the round is no fault of the feed's.
+    if (this.#signal.aborted) return failure;
+    for (const error of [...receipt?.errors ?? [], ...failure ? [failure.error] : []]) {
+      await this.#report(error, event, call.url);
+    }
+    return failure;
   }
 
-  async #report(error: unknown, event: PollEvent): Promise<void> {
+  /** Counts a poll that has ended. */
+  count(report: PollReport): void {
+    const { summary } = this;
+    summary.polled++;
+    summary.entries += report.entries;
+    if (report.result === "not-modified") summary.notModified++;
+    summary[report.result === "not-modified" ? "unchanged" : report.result]++;
+    this.#config.onPoll?.(report);
+  }
+
+  /** Gives one notice for the handlers that have been running for longer than a lease. */
+  noticeSlowHandlers(now: number): void {
+    const { lease, notify } = this.#config;
+    const slow = [...this.#running].filter(({ since }) => now - since > lease);
+    if (slow.length === 0) return;
+    for (const call of slow) this.#running.delete(call);
+    const others = slow.length > 1 ? ` and ${slow.length - 1} more feeds` : "";
+    notify(
+      "slow-handler",
+      `The handler for ${maskPasswords(slow[0].url)}${others} has run for more than ${lease} ms. ` +
+        "It holds a slot until it ends; handlerTimeout sets a limit.",
+    );
+  }
+
+  #withinTimeout(result: unknown, receipt: Receipt | undefined): unknown {
+    const { handlerTimeout } = this.#config;
+    if (handlerTimeout === undefined || result === undefined) return result;
+    return new Promise((resolve, reject) => {
+      const cancel = after(handlerTimeout, () => {
+        if (receipt) receipt.isExpired = true;
+        const message = `The handler took longer than handlerTimeout, ${handlerTimeout} ms`;
+        reject(new DOMException(message, "TimeoutError"));
+      });
+      Promise.resolve(result).then(resolve, reject).finally(cancel);
+    });
+  }
+
+  async #report(error: unknown, event: PollEvent, url: string): Promise<void> {
+    const { errors } = this.summary;
+    if (errors.length < MOST_ERRORS) errors.push({ url, error });
     const log = (who: string, thrown: unknown): void =>
       // The URL is an argument, as a "%c" or "%d" in it would be taken for a format.
-      console.error("feedclock: %s threw for %s:", who, maskPasswords(event.url), thrown);
+      console.error("feedclock: %s threw for %s:", who, maskPasswords(url), thrown);
     if (!this.#onError) return log("the handler", error);
     try {
       await this.#onError(error, event);

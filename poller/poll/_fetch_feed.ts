@@ -1,104 +1,119 @@
-// From a due feed to its answer: the request, the body's judgement, and discovery.
+// From a due feed to its answer: the request, and the other addresses that it may lead to.
 import { discoverFeeds } from "../../feed/discover_feeds.ts";
-import { FeedError } from "../../feed/feed_error.ts";
-import { readFeed } from "../../feed/read_feed.ts";
-import { FetchError } from "../../fetch/fetch_error.ts";
-import {
-  applyTo,
-  type Client,
-  harmlessHeaders,
-  type HeaderMap,
-  inheritCredentials,
-  isSuccess,
-  type Reply,
-  request,
-  statusFailure,
-} from "../../fetch/request_path.ts";
-import { digest } from "../../internal/hash.ts";
-import type { Permit } from "../dispatch/_permit.ts";
+import { parseFeedUrl } from "../../feed/feed_url.ts";
+import { inheritCredentials, type Reply } from "../../fetch/request_path.ts";
+import { DAY } from "../../internal/units.ts";
 import type { Answer } from "../policy/_decide.ts";
-import { LONGEST_URL, type State } from "../record/_state.ts";
+import { distrustsValidators, needsCheck } from "../policy/_validators.ts";
+import { LONGEST_LINK, type State } from "../record/_state.ts";
+import { type Session, storable } from "./_session.ts";
 
 /** A page may announce a feed for each of its tags. */
 const MOST_CANDIDATES = 3;
+/** A new address gets this many failures before the old one is tried too. */
+const FAILURES_BEFORE_GOING_BACK = 1;
 
-interface Session {
-  client: Client;
-  signal: AbortSignal;
-  permit: Permit;
-}
-
-/** Asks for a feed. The caller has a turn at its host. */
-export async function fetchFeed(session: Session, href: string, state: State): Promise<Answer> {
-  const url = new URL(href);
-  const headers = state.strayed ? harmlessHeaders(session.client.headers) : session.client.headers;
-  const answer = await ask(session, url, headers, state);
+/** Gives the answer, and the feed's state with what the requests themselves have settled. */
+export async function fetchFeed(session: Session, now: number): Promise<[Answer, State]> {
+  const { url, state } = session;
+  const asked: State = { ...state, woken: state.wake?.count };
+  const isDistrusted = distrustsValidators(state, now);
+  const isCheck = !isDistrusted && needsCheck(state, now);
+  if (isCheck) asked.checkedAt = now;
+  if (!isDistrusted) asked.unconditionalUntil = undefined;
+  const answer = await session.ask(url, {
+    validators: isDistrusted || isCheck ? undefined : state,
+    // Unhandled entries are given again with their document, if the server sends that anyway.
+    knownHash: state.retries ? undefined : state.bodyHash,
+  });
+  if (isFeed(answer)) return [await followAnnounced(session, answer, asked, now) ?? answer, asked];
   // Only until a feed has been read: later, a web page is a parked domain or a login wall.
-  if (answer.kind !== "error" || state.bodyHash !== undefined) return answer;
-  if (!answer.reply || answer.error.code !== "not-a-feed") return answer;
-  return await discover(session, url, headers, state, answer.reply) ?? answer;
+  const other = state.bodyHash === undefined
+    ? await discover(session, answer, true)
+    : await goBack(session, answer);
+  return [other ?? answer, asked];
 }
 
+function isFeed({ kind }: Answer): boolean {
+  return kind === "changed" || kind === "same";
+}
+
+/** The answer of another URL as a move there, unless that only redirects to where we are. */
+function asMove(session: Session, answer: Answer, url: URL): Answer {
+  const movedTo = answer.movedTo ?? storable(url.href);
+  return { ...answer, movedTo: movedTo === session.url.href ? undefined : movedTo };
+}
+
+/** The first feed that a web page leads to. A page that only refreshes to another is followed once. */
 async function discover(
   session: Session,
-  page: URL,
-  headers: HeaderMap,
-  state: State,
-  reply: Reply,
+  page: Answer,
+  mayGoOn: boolean,
 ): Promise<Answer | undefined> {
-  const contentType = reply.headers.get("content-type");
-  const candidates = discoverFeeds(reply.bytes, { url: reply.url, contentType })
-    .filter(({ url }) => url !== reply.url);
+  if (page.kind !== "error" || !page.reply || page.error.code !== "not-a-feed") return undefined;
+  const candidates = candidatesOn(page.reply);
   let firstError: Answer | undefined;
-  for (const candidate of candidates.slice(0, MOST_CANDIDATES)) {
-    const url = inheritCredentials(page, new URL(candidate.url));
-    await session.permit.waitAt(url.host);
-    const sent = url.origin === page.origin ? headers : harmlessHeaders(headers);
-    const answer = await ask(session, url, sent, state);
-    if (answer.kind === "changed") {
-      return { ...answer, movedTo: answer.movedTo ?? storable(url.href) };
+  for (const candidate of candidates) {
+    const url = inheritCredentials(session.url, new URL(candidate));
+    let answer = await session.askNext(url);
+    if (answer.kind === "changed") return { ...asMove(session, answer, url), isDiscovered: true };
+    if (mayGoOn && candidate === candidates.at(-1)) {
+      answer = await discover(session, answer, false) ?? answer;
     }
-    if (answer.kind !== "error") continue;
-    if (answer.reply?.status === 429) return answer;
-    firstError ??= answer;
+    if (answer.kind === "changed" || answer.reply?.status === 429) return answer;
+    if (answer.kind === "error") firstError ??= answer;
   }
   return firstError;
 }
 
-async function ask(session: Session, url: URL, headers: HeaderMap, state: State): Promise<Answer> {
-  const { client, signal, permit } = session;
-  let reply: Reply;
-  try {
-    reply = await request(client, { url, headers, signal, validators: state, pacer: permit });
-  } catch (error) {
-    if (!(error instanceof FetchError)) throw error;
-    await permit.answered(undefined);
-    return { kind: "error", error };
-  }
-  const pausedUntil = await permit.answered(reply);
-  try {
-    return judge(reply, state);
-  } catch (error) {
-    if (!(error instanceof FetchError || error instanceof FeedError)) throw error;
-    return { kind: "error", error, reply, pausedUntil };
-  }
+function candidatesOn({ bytes, url, headers }: Reply): string[] {
+  return discoverFeeds(bytes, { url, contentType: headers.get("content-type") })
+    .map((candidate) => candidate.url)
+    .filter((candidate) => candidate !== url)
+    .slice(0, MOST_CANDIDATES);
 }
 
-function judge(reply: Reply, state: State): Answer {
-  const { status, bytes, headers, url } = reply;
-  const movedTo = storable(reply.movedTo);
-  if (status === 410) return { kind: "gone", reply };
-  // Only the URL that gave us a feed can say that it is the same, and is known to be one.
-  const isKnown = state.issuer !== undefined && applyTo(state, url);
-  if (status === 304 && isKnown) return { kind: "same", reply, movedTo };
-  if (!isSuccess(status)) throw statusFailure(reply);
-  const bodyHash = digest(bytes);
-  if (bodyHash === state.bodyHash) return { kind: "same", reply, movedTo };
-  const feed = readFeed(bytes, { url, contentType: headers.get("content-type") });
-  return { kind: "changed", reply, bodyHash, feed, movedTo };
+/** A 301 can be a mistake. When the address that it gave dies, the old one may still work. */
+async function goBack(session: Session, failure: Answer): Promise<Answer | undefined> {
+  const { movedFrom, failures } = session.state;
+  if (!movedFrom || failure.reply?.status === 429) return undefined;
+  if (failure.kind === "error" && (failure.outageUntil || failures < FAILURES_BEFORE_GOING_BACK)) {
+    return undefined;
+  }
+  const url = new URL(movedFrom.url);
+  const answer = await session.tryNext(url, { strayed: movedFrom.strayed });
+  return answer?.kind === "changed" ? asMove(session, answer, url) : undefined;
 }
 
-/** A feed whose new URL is too long to store stays where it is, and is followed each time. */
-function storable(url: string | undefined): string | undefined {
-  return url && url.length <= LONGEST_URL ? url : undefined;
+/** Follows `itunes:new-feed-url` once its target is a feed. Until then it is noted in `asked`. */
+async function followAnnounced(
+  session: Session,
+  answer: Answer,
+  asked: State,
+  now: number,
+): Promise<Answer | undefined> {
+  const known = asked.announced;
+  const href = answer.kind === "changed" ? announcedBy(answer) : known?.url;
+  const isHere = (url?: string): boolean =>
+    url !== undefined && [session.url.href, answer.reply!.url, answer.movedTo].includes(url);
+  if (href === undefined || isHere(href)) return void (asked.announced = undefined);
+  const { since = now, retryAt = now } = known?.url === href ? known : {};
+  if (now < retryAt) return undefined;
+  const url = inheritCredentials(session.url, new URL(href));
+  const target = await session.tryNext(url);
+  // Two feeds that name each other, or a target that redirects here, would move us for ever.
+  const leadsBack = target?.kind === "changed" &&
+    (isHere(target.reply.url) || isHere(announcedBy(target)));
+  if (target?.kind === "changed" && !leadsBack) {
+    asked.announced = undefined;
+    return asMove(session, target, url);
+  }
+  const wait = leadsBack ? 30 * DAY : Math.min((now - since) / 2, DAY);
+  asked.announced = { url: href, since, retryAt: Math.floor(now + wait) };
+  return undefined;
+}
+
+function announcedBy({ document }: Answer & { kind: "changed" }): string | undefined {
+  const href = parseFeedUrl(document.head.links?.movedTo ?? "");
+  return href && href.length <= LONGEST_LINK ? href : undefined;
 }

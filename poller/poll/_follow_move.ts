@@ -1,77 +1,83 @@
-import { NO_BYTES } from "../../internal/bytes.ts";
+import { isSameSite } from "../../fetch/request_path.ts";
 import type { FeedRow, FeedWrite } from "../../store/feed_store.ts";
-import type { Config } from "../_config.ts";
-import type { Lease, Leases } from "../dispatch/_leases.ts";
-import { mergeHistories } from "../policy/_history.ts";
-import { mergeSeen } from "../policy/_seen.ts";
+import type { RoundContext } from "../dispatch/_context.ts";
+import type { Lease } from "../dispatch/_leases.ts";
 import { encodeRecord } from "../record/_record.ts";
-import { newStamp, recordOf, type State } from "../record/_state.ts";
+import { isSameLease, newStamp } from "../record/_stamp.ts";
+import type { State } from "../record/_state.ts";
+import { editWrite } from "../subscriptions/_edit.ts";
+import { aliasWrite, joined, joinedSeen, stateOf, subscriptionAt } from "../subscriptions/_move.ts";
+
+export interface Move {
+  to: string;
+  /** The old URL is a web page, which is no place to go back to. */
+  isDiscovered?: boolean;
+}
 
 /**
- * Moves a held feed to `to`, in one step, and leaves an alias behind. Gives the lease of the new
- * URL; "joined" if a worker is polling that already; or "lost" if the feed is no longer ours.
+ * Moves a held feed where its publisher says, in one step. Gives the lease of the new URL; "joined"
+ * if a worker is polling that URL already; or "lost" if the feed is no longer ours.
  */
-export async function moveFeed(
-  config: Config,
-  leases: Leases,
+export async function followMove(
+  context: RoundContext,
   from: Lease,
-  to: string,
+  move: Move,
 ): Promise<Lease | "joined" | "lost"> {
-  const { store, client } = config;
+  const { store, leases, config: { client } } = context;
+  const { to } = move;
+  const { url } = from;
   const stamp = newStamp();
-  const alias: FeedWrite = {
-    url: from.url,
-    expect: from.stamp,
-    row: { due: Infinity, leased: false, stamp, record: encodeRecord({ movedTo: to }) },
-    seen: NO_BYTES,
-  };
-  // Its own poll would only repeat the one that we have just made.
-  const ownTarget = leases.takeQueued(to);
+  // If we have the target in our own queue, its poll would only repeat the one just made.
+  const ownTarget = leases.takeQueued(to) ?? 0;
   try {
     while (true) {
       const now = client.now();
-      const [source, target] = await Promise.all([store.getFeed(from.url), store.getFeed(to)]);
+      const [source, target] = await Promise.all([store.getFeed(url), store.getFeed(to)]);
       // Judged by what is stored, since the store's answer to a write can be lost on its way.
-      if (target?.stamp === stamp) return arrived(leases, target, now);
-      if (source?.stamp !== from.stamp) return source?.stamp === stamp ? "joined" : "lost";
-      const isBusy = target?.leased && target.due > now && target.stamp !== ownTarget;
-      if (isBusy) await store.writeFeeds([alias]);
-      else await store.writeFeedPair(alias, await arrival(config, from, to, target, stamp));
+      if (target && isSameLease(target.stamp, stamp)) {
+        return Object.assign(leases.hold(target, stateOf(target, now)!), { started: true });
+      }
+      if (source?.stamp === stamp) return "joined";
+      if (!source?.leased || !isSameLease(source.stamp, from.stamp)) return "lost";
+      const isBusy = target?.leased && target.due > now && !isSameLease(target.stamp, ownTarget);
+      const arrival = isBusy
+        ? handOver(source, target, now)
+        : await arrive(context, source, target, move, stamp);
+      await store.writeFeedPair(aliasWrite(source, to, stamp), arrival);
     }
   } finally {
-    leases.lose(from.url);
+    leases.lose(url);
   }
 }
 
-function arrived(leases: Leases, row: FeedRow, now: number): Lease {
-  const lease = leases.hold(row.url, recordOf(row, now) as State, row.stamp, row.due);
-  lease.started = true;
-  return lease;
+/** The worker that holds the target is about to write its memory, so only the settings can join. */
+function handOver(source: FeedRow, target: FeedRow, now: number): FeedWrite {
+  const other = stateOf(target, now)!;
+  return editWrite(target, {
+    ...other,
+    ...subscriptionAt(target.url, other, stateOf(source, now)),
+  });
 }
 
 /** The row at the new URL: leased to us, with the memory of both feeds if there are two. */
-async function arrival(
-  { store, client, lease }: Config,
-  from: Lease,
-  to: string,
+async function arrive(
+  { store, config: { client, lease } }: RoundContext,
+  source: FeedRow,
   target: FeedRow | undefined,
+  { to, isDiscovered }: Move,
   stamp: number,
 ): Promise<FeedWrite> {
-  const found = target && recordOf(target, client.now());
-  const other = found && !("movedTo" in found) ? found : undefined;
-  const ownSeen = await store.getSeen(from.url);
-  const seen = other ? mergeSeen(ownSeen, await store.getSeen(to)) : ownSeen;
-  const record = encodeRecord(arrivingState(from, to, other));
-  const row = { due: client.now() + lease, leased: true, stamp, record };
-  return { url: to, expect: target?.stamp, row, seen };
-}
-
-function arrivingState({ url, state }: Lease, to: string, other: State | undefined): State {
-  const crossed = state.strayed || new URL(url).origin !== new URL(to).origin;
-  return {
-    ...state,
-    bodyHash: state.bodyHash ?? (other && ""),
-    strayed: crossed && (other?.strayed ?? true),
-    history: other ? mergeHistories(state.history, other.history) : state.history,
+  const now = client.now();
+  const [state, other] = [stateOf(source, now)!, stateOf(target, now)];
+  const back = state.movedFrom?.url === to ? state.movedFrom : undefined;
+  const hasCrossed = state.strayed || !isSameSite(new URL(source.url), new URL(to));
+  const arrived: State = {
+    ...joined(state, other),
+    ...other && subscriptionAt(to, other, state),
+    strayed: (back?.strayed ?? hasCrossed) && (other?.strayed ?? true),
+    movedFrom: isDiscovered || back ? undefined : { url: source.url, strayed: state.strayed },
   };
+  const row = { due: now + lease, leased: true, stamp, record: encodeRecord(arrived) };
+  const seen = await joinedSeen(store, source.url, other && to);
+  return { url: to, expect: target?.stamp, row, seen };
 }

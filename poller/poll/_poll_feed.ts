@@ -1,74 +1,116 @@
-// One feed from claim to commit: wait for its turn, ask, move, decide, deliver, hand in the result.
-import { NO_BYTES } from "../../internal/bytes.ts";
+// One feed from claim to commit.
+import type { RoundContext } from "../dispatch/_context.ts";
 import type { Lease } from "../dispatch/_leases.ts";
-import { NotSent, Permit, type RoundContext } from "../dispatch/_permit.ts";
-import type { PollEvent } from "../events.ts";
-import { type Answer, decide, undelivered } from "../policy/_decide.ts";
-import type { Delivery } from "./_delivery.ts";
+import { NotSent, Permit } from "../dispatch/_permit.ts";
+import { afterHandlerError, type Answer, decide, type Outcome } from "../policy/_decide.ts";
+import { interrupted, RELEASE } from "../policy/_hold_back.ts";
+import type { State } from "../record/_state.ts";
+import { settingsOf } from "../subscriptions/_check_settings.ts";
+import { deliverResult } from "./_deliver_result.ts";
 import { fetchFeed } from "./_fetch_feed.ts";
-import { moveFeed } from "./_follow_move.ts";
+import { followMove } from "./_follow_move.ts";
+import { type News, readEntries } from "./_read_entries.ts";
+import { errorAnswer, Session } from "./_session.ts";
 
-/** Rejects only if the store does. `onDequeued` is called when the wait at `host` is over. */
+/** Rejects only if the store does. `onDequeued` is called when the wait for the host is over. */
 export async function pollFeed(
   context: RoundContext,
-  delivery: Delivery,
-  claimed: { lease: Lease; host: string; onDequeued(host: string): void },
+  claimed: Lease,
+  onDequeued: () => void,
 ): Promise<void> {
-  const { config, leases, signal } = context;
-  let { lease } = claimed;
-  const permit = new Permit(context, lease);
+  const { config: { client }, leases, delivery, signal } = context;
+  const permit = new Permit(context, claimed);
+  let lease = claimed;
+  let session: Session | undefined;
   try {
-    try {
-      await permit.waitAt(claimed.host);
-    } finally {
-      claimed.onDequeued(claimed.host);
-    }
-    const answer = await fetchFeed(
-      { client: config.client, signal, permit },
-      lease.url,
-      lease.state,
-    );
-    const now = config.client.now();
-    const to = "movedTo" in answer ? answer.movedTo : undefined;
-    // A page that a feed redirects to for a moment may announce that very feed.
-    if (to && to !== lease.url && !lease.lost) {
-      const event: PollEvent = { type: "moved", url: lease.url, to };
-      const failure = await delivery.deliver(event);
-      if (failure) {
-        const intent = { ...decide(lease.url, lease.state, NO_BYTES, answer, now), event };
-        return leases.finish(lease, undelivered(lease.state, intent, failure.error, now));
-      }
-      const moved = await moveFeed(config, leases, lease, to);
-      // Whoever holds the new URL delivers its entries.
-      if (moved === "joined") await delivery.deliver({ type: "unchanged", url: to });
-      if (typeof moved === "string") return;
+    // Wait.
+    await permit.waitForFirst().finally(onDequeued);
+
+    // Fetch.
+    const sentAt = client.now();
+    const startedAt = performance.now();
+    session = new Session(context, permit, lease.url, lease.state);
+    let [answer, asked] = await fetchFeed(session, sentAt);
+    let old = session.state;
+    permit.checkStillOurs();
+    if (answer.movedTo && answer.movedTo !== lease.url) {
+      const moved = await move(context, lease, answer, asked);
+      if (!moved) return;
       lease = moved;
+      old = lease.state;
+      asked = { ...old, woken: asked.woken, checkedAt: asked.checkedAt };
     }
-    const seen = await seenOf(context, lease, answer);
-    if (lease.lost) return;
-    const intent = decide(lease.url, lease.state, seen, answer, now);
-    const was304 = answer.kind === "same" && answer.reply.status === 304;
-    const failure = await delivery.deliver(intent.event, was304);
-    leases.finish(lease, failure ? undelivered(lease.state, intent, failure.error, now) : intent);
+    let news: News | undefined;
+    try {
+      news = await readEntries(context, session, lease, asked, answer);
+    } catch (error) {
+      answer = errorAnswer(error, answer.reply!);
+    }
+    const duration = performance.now() - startedAt;
+
+    // Decide.
+    const now = client.now();
+    const decision = decide(old, asked, answer, news?.reading, now);
+
+    // Deliver.
+    const found = { old, answer, news, decision, now };
+    const { outcome, result, entries, gap } = await deliverResult(context, lease, found);
+    const lateness = Math.max(0, sentAt - (old.waitingSince ?? old.next));
+    const [bytes, repeats] = [answer.reply?.bytes.length ?? 0, news?.repeats ?? 0];
+    delivery.count({ url: lease.url, result, duration, lateness, bytes, entries, repeats, gap });
+
+    // Commit.
+    await context.webSub?.afterPoll(lease, outcome.state);
+    leases.finish(lease, outcome);
   } catch (error) {
-    if (error instanceof NotSent) {
-      if (error.outcome.wait) delivery.summary.deferred++;
-      leases.finish(lease, error.outcome);
-    } else if (signal.aborted && error === signal.reason) {
-      leases.finish(lease, { state: lease.state });
-    } else throw error;
+    if (!(error instanceof NotSent || signal.aborted && error === signal.reason)) throw error;
+    leases.finish(lease, notFinished(context, lease, error));
   } finally {
-    permit.leave();
+    session?.close();
+    permit.release();
   }
 }
 
-async function seenOf(context: RoundContext, lease: Lease, answer: Answer): Promise<Uint8Array> {
-  if (answer.kind !== "changed" || lease.state.bodyHash === undefined) return NO_BYTES;
-  const { store, client } = context.config;
-  const seen = await store.getSeen(lease.url);
-  // None may mean that the feed has been removed or moved, and all its entries would look new.
-  if (seen.length === 0 && answer.feed.entries.length > 0) {
-    await context.leases.renew([lease], client.now());
+/** Tells the handler of a move, and makes it. Gives the new lease, or nothing if the poll is over. */
+async function move(
+  context: RoundContext,
+  lease: Lease,
+  { movedTo, isDiscovered, reply }: Answer,
+  asked: State,
+): Promise<Lease | undefined> {
+  const { config: { client }, leases, delivery, signal } = context;
+  const [url, to, settings] = [lease.url, movedTo!, settingsOf(lease.state)];
+  const report = {
+    duration: 0,
+    lateness: 0,
+    bytes: reply!.bytes.length,
+    entries: 0,
+    repeats: 0,
+    gap: false,
+  };
+  const failure = await delivery.deliver({ type: "moved", url, settings, to });
+  if (failure) {
+    if (signal.aborted) throw new NotSent(RELEASE);
+    delivery.count({ ...report, url, result: "failed" });
+    return void leases.finish(lease, afterHandlerError(asked, failure.error, client.now()));
   }
-  return seen;
+  delivery.summary.moved++;
+  const moved = await followMove(context, lease, { to, isDiscovered });
+  if (moved === "joined") {
+    // Whoever holds the new URL delivers its entries.
+    const failed = await delivery.deliver({ type: "unchanged", url: to, settings });
+    delivery.count({ ...report, url: to, result: failed ? "failed" : "unchanged" });
+  }
+  return typeof moved === "string" ? undefined : moved;
+}
+
+/** What to store for a feed that was put off, or whose round was stopped during its request. */
+function notFinished({ config, delivery }: RoundContext, lease: Lease, error: unknown): Outcome {
+  if (error instanceof NotSent) {
+    if (error.outcome.wait) delivery.summary.deferred++;
+    return error.outcome;
+  }
+  if (!lease.started) return RELEASE;
+  delivery.summary.interrupted++;
+  return interrupted(lease.state, config.client.now());
 }

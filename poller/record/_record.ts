@@ -1,35 +1,12 @@
 // The `record` of a row: a line of JSON, then the publication times. docs/formats.md describes it.
-import { frame, NO_BYTES, unframe } from "../../internal/bytes.ts";
-import type { Hints } from "../../timing/types.ts";
+import { frame, unframe } from "../../internal/bytes.ts";
+import type { FeedRow } from "../../store/feed_store.ts";
+import { dueOf, newState, type State } from "./_state.ts";
 
-/** All that the poller remembers of a feed, its seen entries aside. */
-export interface FeedState<Reason extends string = string> {
-  next: number;
-  reason: Reason;
-  /** Before this time not even a tolerance may poll it. */
-  notBefore: number;
-  /** When it last answered with a feed or a 304. */
-  lastPolled?: number;
-  /** When it was last asked, whatever came of it. */
-  lastTried?: number;
-  /** Errors in a row. */
-  failures: number;
-  lastError?: { code: string; message: string };
-  /** Of the last body delivered. Absent until a feed has been read, and then empty if there is none. */
-  bodyHash?: string;
-  etag?: string;
-  lastModified?: string;
-  /** The `hash48` of the URL that gave the validators, which a redirect may have led to. */
-  issuer?: number;
-  /** The HTTP freshness lifetime last stated. */
-  lifetime: number;
-  title?: string;
-  hints: Hints;
-  /** It has moved to an origin that the user did not name, which must see no credentials. */
-  strayed: boolean;
-  /** Its publication times, in the form of `encodeTimes`. */
-  history: Uint8Array;
-}
+/** What a store is promised. */
+const MOST_BYTES = 32_768;
+/** WebSub subscriptions are rows on this made-up host, so they fall due and are leased as feeds are. */
+export const WEBSUB_HOST = "websub.invalid";
 
 /** What stays under a feed's old URL. */
 export interface Alias {
@@ -53,58 +30,80 @@ const FIELDS = [
   "title",
   "hints",
   "strayed",
-] as const;
+  "size",
+  "was304",
+  "changedAt",
+  "oldest",
+  "homePage",
+  "form",
+  "age",
+  "checkedAt",
+  "folder",
+  "siteUrl",
+  "settings",
+  "headersOrigin",
+  "wake",
+  "woken",
+  "waitingSince",
+  "interrupted",
+  "unconditionalUntil",
+  "ignoreHintsUntil",
+  "batches",
+  "retries",
+  "backlogKey",
+  "firstUnhandled",
+  "movedFrom",
+  "announced",
+  "hub",
+  "webSub",
+  "pushedAt",
+  "pushAnswered",
+  "hubProven",
+] as const satisfies (keyof State)[];
+/** Every record has the fields of format 1. Later ones are left off the end when they are empty. */
+const LEAST_FIELDS = 15;
+/** What a feed can do without, in the order in which it is dropped from too large a record. */
+const EXPENDABLE = ["homePage", "announced", "movedFrom", "lastModified", "etag", "hub"] as const;
 // Fields added one by one would make each state a hash table, which is slow to copy.
 const BLANK = Object.fromEntries([...FIELDS, "history"].map((field) => [field, undefined]));
 
-export function encodeRecord(record: FeedState | Alias): Uint8Array {
+export function encodeRecord(record: State | Alias): Uint8Array {
   if ("movedTo" in record) return frame(record.movedTo);
-  return frame(FIELDS.map((field) => record[field]), record.history);
+  const values = FIELDS.map((field) => record[field]);
+  while (values.length > LEAST_FIELDS && values.at(-1) === undefined) values.pop();
+  const bytes = frame(values, record.history);
+  if (bytes.length <= MOST_BYTES) return bytes;
+  const field = EXPENDABLE.find((field) => record[field] !== undefined);
+  return field ? encodeRecord({ ...record, [field]: undefined }) : bytes;
 }
 
-/** Nothing if `bytes` is no record. */
-export function decodeRecord(bytes: Uint8Array): FeedState | Alias | undefined {
+/** A row's record. A damaged one starts afresh, with an empty hash as it may have seen entries. */
+export function recordOf({ record }: FeedRow, now: number): State | Alias {
+  return decodeRecord(record) ?? { ...newState(now), bodyHash: "" };
+}
+
+function decodeRecord(bytes: Uint8Array): State | Alias | undefined {
   try {
     const [values, history] = unframe<string | unknown[]>(bytes);
     if (typeof values === "string") return { movedTo: values };
-    if (values.length < FIELDS.length) return undefined;
+    if (!(values.length >= LEAST_FIELDS)) return undefined;
     const state: Record<string, unknown> = { ...BLANK };
-    for (let index = 0; index < FIELDS.length; index++) {
+    for (let index = 0; index < Math.min(values.length, FIELDS.length); index++) {
       state[FIELDS[index]] = values[index] ?? undefined;
     }
-    // A copy, so that a feed that waits does not keep its whole page in memory.
+    // A copy, so that a waiting feed does not keep all that was read with it in memory.
     state.history = history.slice();
-    return state as unknown as FeedState;
+    return state as unknown as State;
   } catch {
     return undefined;
   }
 }
 
-/** Ascending whole seconds after 1970, given in milliseconds, as LEB128 differences. */
-export function encodeTimes(times: readonly number[]): Uint8Array {
-  if (times.length === 0) return NO_BYTES;
-  const bytes: number[] = [];
-  let previous = 0;
-  for (const time of times) {
-    let rest = (time - previous) / 1000;
-    for (; rest >= 128; rest = Math.floor(rest / 128)) bytes.push(rest % 128 + 128);
-    bytes.push(rest);
-    previous = time;
-  }
-  return new Uint8Array(bytes);
+/** The row of a feed that no worker holds. */
+export function freeRow(state: State, stamp: number): Omit<FeedRow, "url"> {
+  return { due: dueOf(state), leased: false, stamp, record: encodeRecord(state) };
 }
 
-export function decodeTimes(bytes: Uint8Array): number[] {
-  const times: number[] = [];
-  let time = 0;
-  let unit = 1000;
-  for (let index = 0; index < bytes.length; index++) {
-    time += (bytes[index] & 127) * unit;
-    if (bytes[index] >= 128) unit *= 128;
-    else {
-      times.push(time);
-      unit = 1000;
-    }
-  }
-  return times;
+export function isWebSubRow({ url }: Pick<FeedRow, "url">): boolean {
+  return url.startsWith(`https://${WEBSUB_HOST}/`);
 }

@@ -2,8 +2,8 @@ import { DAY, WEEK } from "../../internal/units.ts";
 import { learnCadence } from "../../timing/learn_cadence.ts";
 import type { FeedForecast } from "../feed_info.ts";
 import { type Pace, schedule, type Wait } from "../policy/_schedule.ts";
-import { decodeTimes } from "../record/_record.ts";
-import type { State } from "../record/_state.ts";
+import { isDormant, type State } from "../record/_state.ts";
+import { decodeTimes } from "../record/_times.ts";
 
 /** Plays the poller's own rule forward for many feeds at once, as if every poll succeeded. */
 export function forecastFeeds(
@@ -13,10 +13,11 @@ export function forecastFeeds(
 ): FeedForecast[] {
   const courses = feeds.map(({ url, state }) => ({
     url,
-    state: { ...state, notBefore: 0 },
+    state: goingWell(state),
+    reach: state.oldest && (state.lastPolled ?? now) - state.oldest,
     cadence: learnCadence(goingOn(decodeTimes(state.history), now, until)),
     plan: {
-      next: state.reason === "gone" ? Infinity : Math.max(now, state.next),
+      next: isDormant(state) ? Infinity : Math.max(now, state.next),
       reason: state.reason,
     },
     polls: [] as FeedForecast["polls"],
@@ -24,7 +25,9 @@ export function forecastFeeds(
   for (let open = courses, count = 0; open.length > 0 && count < limit; count++) {
     open = open.filter(({ plan }) => plan.next <= until);
     const plans = schedule(
-      open.map(({ url, state, cadence, plan }) => {
+      open.map(({ url, state, reach, cadence, plan }) => {
+        // As the feed goes on publishing, its document reaches about as far back as it does now.
+        state.oldest = reach && plan.next - reach;
         const wait: Wait = { after: "poll", now: plan.next, fresh: state.lifetime, cadence };
         return { url, state, wait };
       }),
@@ -36,6 +39,13 @@ export function forecastFeeds(
     }
   }
   return courses.map(({ url, polls }) => ({ url, polls }));
+}
+
+/** A copy of a state, without what only its next poll has to deal with. */
+function goingWell(state: State): State {
+  const { wake, pushedAt, webSub } = state;
+  const answered = { woken: wake?.count, pushAnswered: pushedAt, retries: undefined };
+  return { ...state, ...answered, notBefore: 0, webSub: webSub && { ...webSub, until: Infinity } };
 }
 
 /**

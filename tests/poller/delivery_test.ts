@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { Poller } from "../../mod.ts";
-import { sift } from "../../poller/policy/_seen.ts";
 import { DAY, MINUTE } from "../_helpers.ts";
 import { conditional, reply, rss } from "../_server.ts";
 import { setUp } from "./_set_up.ts";
@@ -35,16 +34,6 @@ Deno.test("a podcast of 10,000 episodes delivers only its new one", async () => 
   await using rig = await setUp(() => reply(200, {}, rss(range(0, count++))));
   assert.equal((await rig.poller.pollDue(() => {})).entries, 10_000);
   assert.deepEqual(await rig.pollNext(), ["updated / 10000"]);
-});
-
-Deno.test("the memory of entries is bounded, and keeps whatever is still in the feed", () => {
-  let seen = new Uint8Array();
-  for (let first = 0; first < 5000; first += 50) {
-    const result = sift(["pinned", ...range(first, first + 50)].map((id) => ({ id })), seen);
-    assert.equal(result.unseen.length, first === 0 ? 51 : 50);
-    seen = result.seen;
-  }
-  assert.equal(seen.length, 6 * (1 + 2 * 51 + 2000));
 });
 
 Deno.test("a 200 that is no feed is a failure, and leaves the validators alone", async () => {

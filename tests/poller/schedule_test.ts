@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "npm:fast-check@4.11.1";
-import { isSkipped, schedule } from "../../poller/policy/_schedule.ts";
+import { isSkipped } from "../../poller/policy/_evaluate_hints.ts";
+import { schedule } from "../../poller/policy/_schedule.ts";
 import { newState } from "../../poller/record/_state.ts";
 import { DAY, HOUR, MINUTE, NOON } from "../_helpers.ts";
 import { conditional, reply, rss } from "../_server.ts";

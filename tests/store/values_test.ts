@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import fc from "npm:fast-check@4.11.1";
 import { hash48 } from "../../internal/hash.ts";
 import { openStore } from "../../mod.ts";
-import { decodeTimes, encodeTimes } from "../../poller/record/_record.ts";
+import { decodeTimes, encodeTimes } from "../../poller/record/_times.ts";
 import { sampleBytes } from "../../store/conformance/_samples.ts";
 import { delay, outputOf, spawnDeno, tempFolder, until } from "../_helpers.ts";
 import { NO_POSTGRES, startPostgres } from "../_postgres.ts";

@@ -1,0 +1,78 @@
+// Entries that scroll out of a feed between two polls: how to notice that, and how to avoid it.
+import { DAY } from "../../internal/units.ts";
+import type { State } from "../record/_state.ts";
+
+/** Fewer dates say too little about how fast a feed scrolls. */
+const LEAST_DATES = 5;
+const HINTS_IGNORED_FOR = 30 * DAY;
+/** After this many whole replacements in a row, that is taken to be the feed's way of publishing. */
+const BATCHES_TO_BE_SURE = 3;
+
+/** How a document relates to the entries that were fetched before it. */
+export interface Overlap {
+  /** How many of its entries are new. */
+  fresh: number;
+  dates: number[];
+  /** Nothing in it shows that it joins up with the last document. */
+  isDetached: boolean;
+  /** Older pages had entries that we had not seen, which proves that the feed scrolls. */
+  recovered: boolean;
+}
+
+/** The latest time to poll a feed: half the time that its document reaches back. */
+export function scrollOutLimit(state: State, now: number): number {
+  const { oldest } = state;
+  if (oldest === undefined || oldest > now || replacesBatches(state)) return Infinity;
+  return Math.floor(now + (now - oldest) / 2);
+}
+
+/** Whether a detached document means that entries were missed, and what that teaches. */
+export function judgeOverlap(
+  old: State,
+  overlap: Overlap,
+  now: number,
+): { isGap: boolean; learned: Partial<State> } {
+  const { dates, fresh, isDetached, recovered } = overlap;
+  const earliest = dates.reduce((least, date) => Math.min(least, date), Infinity);
+  // With nothing new, the dates may only have moved with the feed's build time.
+  const reach = fresh === 0 ? Math.min(earliest, old.oldest ?? Infinity) : earliest;
+  const learned: Partial<State> = { oldest: dates.length >= LEAST_DATES ? reach : undefined };
+  if (fresh === 0) return { isGap: false, learned };
+  learned.changedAt = now;
+  learned.batches = isDetached && !recovered ? countBatch(old, now) : undefined;
+  if (!isDetached) return { isGap: false, learned };
+  if (replacesBatches(learned)) {
+    const missedBatch = now - old.lastPolled! > 1.5 * learned.batches!.period;
+    return { isGap: missedBatch, learned: { ...learned, ignoreHintsUntil: undefined } };
+  }
+  const span = dates.reduce((most, date) => Math.max(most, date - earliest), -Infinity);
+  if (hintsCaused(old, span, now)) learned.ignoreHintsUntil = now + HINTS_IGNORED_FOR;
+  return { isGap: true, learned };
+}
+
+function replacesBatches({ batches }: Partial<State>): boolean {
+  return batches !== undefined && batches.count >= BATCHES_TO_BE_SURE;
+}
+
+/**
+ * A feed that is merely busy has news at every poll. One that stood still at the last poll, and has
+ * now replaced everything, has published a batch, and asking more often would gain nothing.
+ */
+function countBatch({ batches, changedAt, lastPolled = 0 }: State, now: number): State["batches"] {
+  if (changedAt === undefined || lastPolled <= changedAt) return batches;
+  const count = (batches?.count ?? 0) + 1;
+  // A period that spans an outage of ours would hide the next one.
+  const period = Math.min(now - changedAt, 2 * (batches?.period ?? Infinity));
+  return { count, period };
+}
+
+/** Hints are not blamed for a gap that came from our own lateness. */
+function hintsCaused(
+  { reason, next, lastPolled = next }: State,
+  span: number,
+  now: number,
+): boolean {
+  if (reason !== "ttl" && reason !== "update-period") return false;
+  const wait = next - lastPolled;
+  return now - next <= wait || span >= 0 && span < 2 * wait;
+}

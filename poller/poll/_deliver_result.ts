@@ -1,0 +1,114 @@
+// Gives a poll's result to the handler, and works out what to store from how that went.
+import type { Entry } from "../../feed/types.ts";
+import { hash48 } from "../../internal/hash.ts";
+import type { RoundContext } from "../dispatch/_context.ts";
+import type { Lease } from "../dispatch/_leases.ts";
+import { NotSent } from "../dispatch/_permit.ts";
+import type { PollEvent, PollReport, UpdatedEvent } from "../events.ts";
+import { type Answer, type Decision, handlerError, undelivered } from "../policy/_decide.ts";
+import { RELEASE } from "../policy/_hold_back.ts";
+import type { State } from "../record/_state.ts";
+import { settingsOf } from "../subscriptions/_check_settings.ts";
+import type { Failure } from "./_delivery.ts";
+import type { News } from "./_read_entries.ts";
+import { Receipt } from "./_receipt.ts";
+import { updatedEvent } from "./_updated_event.ts";
+
+/** All that a poll has found. */
+export interface PollResult {
+  old: State;
+  answer: Answer;
+  news: News | undefined;
+  decision: Decision;
+  now: number;
+}
+
+export type Delivered = Pick<PollReport, "result" | "entries" | "gap"> & { outcome: Decision };
+
+export async function deliverResult(
+  context: RoundContext,
+  lease: Lease,
+  { old, answer, news, decision, now }: PollResult,
+): Promise<Delivered> {
+  const { url } = lease;
+  const settings = settingsOf(lease.state);
+  const update = news && updatedEvent(url, settings, answer, news, decision.isGap === true);
+  const gap = update?.gap ?? false;
+  const { state } = decision;
+  const taken = update && await deliverEntries(context, update, answer, news, state);
+  let failure = taken?.failure;
+  if (news && !update) state.retries = state.firstUnhandled = undefined;
+
+  // A feed that has gone is asked again until its last entries have been handled.
+  if (answer.kind === "gone" && state.retries) failure ??= { error: taken?.firstError };
+  else if (!update || answer.kind === "error" || answer.kind === "gone") {
+    failure = await context.delivery.deliver(eventOf(url, settings, answer));
+    if (failure && !taken && context.signal.aborted) throw new NotSent(RELEASE);
+  }
+
+  let outcome = failure ? undelivered(old, decision, failure.error, now) : decision;
+  // What the handler had not taken when the round was stopped is due at once.
+  if (context.signal.aborted && state.retries) {
+    const { failures, lastError, next, reason } = old;
+    outcome = { state: { ...outcome.state, failures, lastError, next, reason } };
+  }
+  // Entries that did not fit in the backlog come back only with the whole document.
+  if (news?.memory.needsDocument) outcome.state.etag = outcome.state.lastModified = undefined;
+  const hasFailed = failure || answer.kind === "error" || taken?.hasErrors;
+  const result = hasFailed ? "failed" : resultOf(answer, update);
+  return { outcome: { ...outcome, seen: taken?.seen }, result, entries: taken?.count ?? 0, gap };
+}
+
+interface Taken {
+  count: number;
+  seen: Uint8Array | undefined;
+  /** What the handler as a whole threw. */
+  failure: Failure | undefined;
+  hasErrors: boolean;
+  firstError: unknown;
+}
+
+/** Delivers an update. The entries that were not handled go to the backlog, and `state` says so. */
+async function deliverEntries(
+  { delivery, signal, notes, config }: RoundContext,
+  event: UpdatedEvent,
+  answer: Answer,
+  { memory, isFirst }: News,
+  state: State,
+): Promise<Taken> {
+  // Read before the call, since the handler may do as it likes with the event.
+  const { gap, edited: [...edited] } = event;
+  const given = event.entries.map((entry): [string, Entry] => [entry.id, entry]);
+  const head = answer.kind === "changed" ? answer.document.head : memory.backlog.head!;
+  const feedKey = state.backlogKey ?? hash48(event.url);
+  const receipt = new Receipt(event, feedKey, { signal, notes, now: config.client.now });
+  const failure = await delivery.deliver(event, receipt);
+
+  const left = given.filter(([id]) => !receipt.isHandled(id, !failure)).map(([, entry]) => entry);
+  memory.keep(head, left, failure ? edited : [], gap && failure !== undefined);
+  const seen = memory.encode();
+  const hasBacklog = left.length > 0 || failure && edited.length > 0 || memory.needsDocument;
+  state.retries = hasBacklog ? (state.retries ?? 0) + 1 : undefined;
+  state.backlogKey = hasBacklog ? feedKey : undefined;
+  state.firstUnhandled = isFirst && failure !== undefined || undefined;
+  const hasErrors = receipt.errors.length > 0;
+  if (hasErrors) state.lastError ??= handlerError(receipt.errors[0]);
+  return {
+    count: given.length - left.length,
+    seen,
+    failure,
+    hasErrors,
+    firstError: receipt.errors[0],
+  };
+}
+
+function eventOf(url: string, settings: PollEvent["settings"], answer: Answer): PollEvent {
+  if (answer.kind === "error") return { type: "failed", url, settings, error: answer.error };
+  return { type: answer.kind === "gone" ? "gone" : "unchanged", url, settings };
+}
+
+function resultOf(answer: Answer, update: UpdatedEvent | undefined): PollReport["result"] {
+  if (answer.kind === "gone") return "gone";
+  if (update) return "updated";
+  return answer.reply?.status === 304 ? "not-modified" : "unchanged";
+}
