@@ -19,7 +19,7 @@ import {
 
 export interface SiftOptions extends MatchOptions {
   /**
-   * The `now` of the feed's last successful poll, a 304 included. Without it, an entry that changed
+   * The time of the feed's last successful poll, a 304 included. Without it, an entry that changed
    * in every document is taken to change at every poll.
    */
   lastPolled?: number;
@@ -46,6 +46,8 @@ export interface Sifted {
 
 /** Fewer items than this cost less to read again than the memory costs to write. */
 const ITEMS_WORTH_A_WRITE = 100;
+/** A poll reads the clock again after it has sifted, so its two times differ a little. */
+const SAME_POLL = SECOND;
 /** The flags of an entry that did not change at the last reading. */
 const AT_REST = (1 << FIRST_EDIT_BIT) - 1;
 
@@ -125,7 +127,8 @@ export class EntryMemory {
     if (options.older) this.#rememberOlder(unknown);
     else {
       const waiting = this.#unhandled.refresh(known, document.head);
-      edited = findEdits(matches, (options.lastPolled ?? 0) <= remembered.siftedAt)
+      const followsLastReading = (options.lastPolled ?? 0) < remembered.siftedAt + SAME_POLL;
+      edited = findEdits(matches, followsLastReading)
         .filter((item) => !waiting.has(item)).map(({ entry }) => entry!);
       if (!isCutOff(document.head)) this.#forget(this.#unhandled.giveUp());
       // An empty document is more often a publisher's slip than the end of all its entries.

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { toRss } from "../../bench/entries/versions.ts";
 import { FeedDocument } from "../../poller/entries/_document.ts";
 import { EntryMemory } from "../../poller/entries/_memory.ts";
@@ -23,6 +24,11 @@ export function post(n, changes = {}) {
 /** Posts `from` to `to`, newest first, each changed by `change(n)`. */
 export function posts(from, to, change = () => ({})) {
   return Array.from({ length: to - from + 1 }, (_, at) => post(to - at, change(to - at)));
+}
+
+/** Text that does not compress. */
+export function noise(seed, bytes) {
+  return createHash("shake128", { outputLength: bytes }).update(`${seed}`).digest("base64");
 }
 
 export const titles = (entries) => entries.map(({ title }) => title);

@@ -1,12 +1,8 @@
 import assert from "node:assert/strict";
-import { createHash } from "node:crypto";
 import { EntryMemory } from "../../poller/entries/_memory.ts";
-import { DAY, documentOf, post, posts, START, Subscriber, titles } from "./_set_up.ts";
+import { DAY, documentOf, noise, post, posts, START, Subscriber, titles } from "./_set_up.ts";
 
 const fails = { fails: true };
-/** Text that does not compress. */
-const noise = (n, bytes) =>
-  createHash("shake128", { outputLength: bytes }).update(`${n}`).digest("base64");
 const heavy = (from, to) => posts(from, to, (n) => ({ text: noise(n, 100_000) }));
 
 Deno.test("unhandled entries come back whole after they have left the feed", () => {

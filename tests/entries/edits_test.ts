@@ -59,16 +59,18 @@ Deno.test("a corrected title is reported though every footer changes with it", (
 
 Deno.test("an entry that changes at every poll is reported twice, and again once it has rested", () => {
   const subscriber = new Subscriber();
-  const counts = [0, 1, 2, 3, 4, 5, 5, 6].map((views) =>
-    subscriber.poll(changing(6, [3], { text: `${views} views` })).edited.length
-  );
+  const counts = [0, 1, 2, 3, 4, 5, 5, 6].map((views) => {
+    const lastPolled = subscriber.now + 5;
+    return subscriber.poll(changing(6, [3], { text: `${views} views` }), { lastPolled }).edited
+      .length;
+  });
   assert.deepEqual(counts, [0, 1, 1, 0, 0, 0, 0, 1]);
 });
 
 Deno.test("changes with a 304 between them are each reported", () => {
   const subscriber = new Subscriber();
   const counts = [0, 1, 2, 3, 4].map((draft) => {
-    const lastPolled = subscriber.now += 1000;
+    const lastPolled = subscriber.now += 60_000;
     return subscriber.poll(changing(6, [3], { text: `Draft ${draft}` }), { lastPolled }).edited
       .length;
   });
