@@ -22,7 +22,7 @@ const LIMITS = {
   growth: tooLarge(32_000_000, "grows by more than N characters when it is read"),
   enclosures: tooLarge(250_000, "has more than N enclosures and media files"),
   categories: tooLarge(500_000, "has more than N categories"),
-  hints: tooLarge(10_000, "has more than N values of hints"),
+  hints: tooLarge(100_000, "has more than N values of hints"),
   names: tooLarge(10_000, "has more than N distinct names"),
   nameLength: tooLarge(LONGEST_KEY, "has a name of more than N characters"),
   attributes: tooLarge(100_000, "has a tag with more than N attributes"),

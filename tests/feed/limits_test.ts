@@ -12,7 +12,7 @@ const BEYOND = {
     atom(`<author>${"a".repeat(1e6)}</author>${"<entry><id>1</id></entry>".repeat(34)}`),
   "250000 enclosures": () => jsonFeed({ items: [{ attachments: Array(250_001).fill({}) }] }),
   "500000 categories": () => jsonFeed({ items: [{ tags: Array(500_001).fill(1) }] }),
-  "10000 values of hints": () => rss("<ttl>1</ttl>".repeat(10_001)),
+  "100000 values of hints": () => rss("<ttl>1</ttl>".repeat(100_001)),
   "10000 distinct names": () => item(numbered(10_001, (n) => `<a${n}/>`)),
   "16000 characters": () => item(`<${"a".repeat(16_001)}/>`),
   "100000 attributes": () => item(`<a${" b".repeat(100_001)}/>`),
