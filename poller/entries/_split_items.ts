@@ -6,6 +6,10 @@ import { hash48 } from "../../internal/hash.ts";
 
 /** The reader's limit, which only a whole reading enforces. */
 const MOST_ITEMS = 100_000;
+/** A large body is searched in pieces, as fresh memory for all of it costs more than the search. */
+const WINDOW_BYTES = 65_536;
+/** ISO-2022-JP passes for UTF-8, and is guessed from these anywhere in the body. */
+const ESCAPE = "\x1b";
 const FIRST_ITEM = /<(item|entry)[\s>]/;
 const ITEM_TAG = /<\/?(?:[\w.-]+:)?(?:item|entry)(?![\w.:-])/i;
 /** What could start another entry, or change how the items after it are read. */
@@ -21,43 +25,41 @@ const PLAIN_CHARSET = /^(?:utf-?8|(?:us-)?ascii|iso-8859-1|windows-1252)$/i;
 export class SplitDocument {
   /** A hash of each item's bytes and of all else that decides what is read from them. */
   readonly hashes: number[];
-  readonly #bytes: Uint8Array;
-  readonly #text: string;
+  readonly #bytes: Buffer;
   /** The start and end of each item. */
   readonly #ranges: [number, number][];
 
-  private constructor(bytes: Uint8Array, text: string, ranges: [number, number][], seed: number) {
+  private constructor(bytes: Buffer, ranges: [number, number][], seed: number) {
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.hashes = ranges.map(([start, end]) => hashBytes(view, start, end, seed));
     this.#bytes = bytes;
-    this.#text = text;
     this.#ranges = ranges;
   }
 
-  static from(bytes: Uint8Array, url: string, contentType: string): SplitDocument | undefined {
-    if (!isUtf8(bytes)) return undefined;
-    // One character a byte, for the engine's fast searches.
-    const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
-    // ISO-2022-JP has seven bits, and is guessed from its escapes.
-    if (text.includes("\x1b")) return undefined;
-    const ranges = findItems(text);
+  static from(body: Uint8Array, url: string, contentType: string): SplitDocument | undefined {
+    if (!isUtf8(body)) return undefined;
+    const bytes = Buffer.from(body.buffer, body.byteOffset, body.length);
+    const ranges = findItems(bytes);
     if (ranges.length === 0 || ranges.length > MOST_ITEMS) return undefined;
-    const [before, after] = [text.slice(0, ranges[0][0]), text.slice(ranges.at(-1)![1])];
+    const [before, after] = [textOf(bytes, 0, ranges[0][0]), textOf(bytes, ranges.at(-1)![1])];
     // JSON may quote items, and a DOCTYPE may define what they mean.
     if (!/^(?:\xef\xbb\xbf)?\s*</.test(before) || /<!ENTITY/i.test(before)) return undefined;
-    if (ITEM_TAG.test(before) || ITEM_TAG.test(after)) return undefined;
+    if ([before, after].some((text) => ITEM_TAG.test(text) || text.includes(ESCAPE))) {
+      return undefined;
+    }
     const context = before.match(/<[^<>]*>/g)?.filter((tag) => CONTEXT.test(tag)).join("") ?? "";
     for (const [, label] of `${contentType} ${context}`.matchAll(CHARSETS)) {
       if (!PLAIN_CHARSET.test(label)) return undefined;
     }
-    return new SplitDocument(bytes, text, ranges, hash48(`${url} ${context}`));
+    return new SplitDocument(bytes, ranges, hash48(`${url} ${context}`));
   }
 
   /** Whether an item can give at most one entry, and leaves the items after it alone. */
   isSelfContained(index: number): boolean {
     const [start, end] = this.#ranges[index];
-    const item = this.#text.slice(start + 1, end);
-    return !STRUCTURE.test(item) && !leavesOpen(item, "<![CDATA[", "]]>") &&
+    const item = textOf(this.#bytes, start + 1, end);
+    return !STRUCTURE.test(item) && !item.includes(ESCAPE) &&
+      !leavesOpen(item, "<![CDATA[", "]]>") &&
       !leavesOpen(item, "<!--", "-->");
   }
 
@@ -78,20 +80,32 @@ function leavesOpen(text: string, opener: string, closer: string): boolean {
 }
 
 /** The first run of items that have only white space between them. */
-function findItems(text: string): [number, number][] {
-  const first = FIRST_ITEM.exec(text);
+function findItems(bytes: Buffer): [number, number][] {
+  const first = FIRST_ITEM.exec(textOf(bytes, 0, WINDOW_BYTES)) ?? FIRST_ITEM.exec(textOf(bytes));
   if (!first) return [];
   const endTag = `</${first[1]}>`;
   const nextItem = /\s*(?=<(?:item|entry)[\s>])/y;
   const ranges: [number, number][] = [];
-  for (let start = first.index; ranges.length <= MOST_ITEMS; start = nextItem.lastIndex) {
-    const end = text.indexOf(endTag, start);
-    if (end < 0) break;
-    nextItem.lastIndex = end + endTag.length;
-    ranges.push([start, nextItem.lastIndex]);
-    if (!nextItem.test(text)) break;
+  for (let offset = first.index, size = WINDOW_BYTES; ranges.length <= MOST_ITEMS;) {
+    const text = textOf(bytes, offset, offset + size);
+    const reachesEnd = offset + size >= bytes.length;
+    let start = 0;
+    for (let at; (at = text.indexOf(endTag, start)) >= 0; start = nextItem.lastIndex) {
+      const end = nextItem.lastIndex = at + endTag.length;
+      const hasNext = nextItem.test(text);
+      if (hasNext || reachesEnd) ranges.push([offset + start, offset + end]);
+      if (!hasNext) break;
+    }
+    if (reachesEnd) break;
+    offset += start;
+    size = start > 0 ? WINDOW_BYTES : 2 * size;
   }
   return ranges;
+}
+
+/** One character a byte, for the engine's fast searches. */
+function textOf(bytes: Buffer, start?: number, end?: number): string {
+  return bytes.toString("latin1", start, end);
 }
 
 /** A 48-bit hash, never 0, of at least 8 bytes. It takes 8 bytes a step. Its values are stored. */

@@ -132,6 +132,15 @@ Deno.test("only the new item of a known document is read, until the whole feed i
   assert.deepEqual(document.feed, readFeed(body, { url: URL }));
 });
 
+Deno.test("known items are skipped in a large document, whatever their sizes", () => {
+  const random = randomIntegers(2);
+  const all = posts(1, 400, (n) => ({ text: "é".repeat(n % 100 ? random(900) : 90_000) }));
+  const bodies = [all.slice(1), all].map((entries) =>
+    Buffer.from(toRss(entries, `<description>${"long ".repeat(20_000)}</description>`))
+  );
+  assert.equal(compareReadings(bodies), 399);
+});
+
 Deno.test("a JSON feed that quotes items is read whole", () => {
   const items = [1, 2, 3, 4].map((id) => ({ id, content_text: toRss(posts(1, 4)) }));
   const body = (count) =>
