@@ -8,7 +8,7 @@ interface Command {
   operands: string;
   summary: string;
   details?: string;
-  /** Flags that other commands refuse. */
+  /** Its own flags. Those that belong to no group are refused by other commands. */
   own?: FlagName[];
   /** The shared flags that it uses. It accepts the others too, so one shell alias fits all commands. */
   groups?: Flag["group"][];
@@ -17,26 +17,33 @@ interface Command {
 }
 
 export const SOURCES =
-  "A SOURCE is a feed's URL, a site's URL, an OPML file, a file with one URL to a\n" +
-  "line, or - for standard input.";
+  "A SOURCE is a feed's URL, a site's URL, a file that lists feeds (OPML, one URL\n" +
+  "to a line, CSV, Markdown or Newsboat), or - for standard input.";
+
+const DELIVERY: FlagName[] = ["quiet", "skipExisting", "edits", "noMatchEntries", "webhook"];
 
 export const COMMANDS: Record<string, Command> = {
   poll: {
     operands: "[SOURCE...]",
     summary: "subscribe to any sources, and poll what is due, once",
     details: SOURCES,
-    own: ["tolerance"],
+    own: ["now", "budget", "tolerance", ...DELIVERY],
     groups: ["Timing", "Dispatch", "Requests"],
-    examples: ["poll https://example.com/feed.xml", "poll --json >> entries.jsonl"],
+    examples: [
+      "poll https://example.com/feed.xml",
+      "poll --json >> entries.jsonl",
+      "poll --now https://example.com/feed.xml",
+    ],
     load: async () => (await import("../commands/_poll.ts")).poll,
   },
   watch: {
     operands: "[SOURCE...]",
     summary: "poll each feed as it falls due, until interrupted",
     details: SOURCES,
+    own: [...DELIVERY, "status", "websubListen", "websubUrl"],
     groups: ["Timing", "Dispatch", "Requests"],
-    examples: ["watch subscriptions.opml --eagerness 2"],
-    load: async () => (await import("../commands/_poll.ts")).watch,
+    examples: ["watch subscriptions.opml --eagerness 2", "watch --status 8080"],
+    load: async () => (await import("../commands/_watch.ts")).watch,
   },
   add: {
     operands: "SOURCE...",
@@ -52,6 +59,51 @@ export const COMMANDS: Record<string, Command> = {
     examples: ["remove https://example.com/feed.xml"],
     load: async () => (await import("../commands/_subscribe.ts")).remove,
   },
+  set: {
+    operands: "SOURCE...",
+    summary: "store settings for feeds, in place of the shared flags",
+    details: SOURCES,
+    own: [
+      "name",
+      "folder",
+      "data",
+      "interval",
+      "minAge",
+      "maxAge",
+      "eagerness",
+      "hintPolicy",
+      "header",
+      "headerFile",
+      "headerEnv",
+      "clear",
+    ],
+    examples: [
+      "set https://example.com/feed.xml --interval 2h --folder News",
+      "set https://example.com/feed.xml --header-env Authorization=TOKEN",
+      "set https://example.com/feed.xml --clear interval",
+    ],
+    load: async () => (await import("../commands/_set.ts")).set,
+  },
+  pause: {
+    operands: "SOURCE...",
+    summary: "stop polling feeds, and forget nothing",
+    details: SOURCES,
+    examples: ["pause https://example.com/feed.xml"],
+    load: async () => (await import("../commands/_set.ts")).pause,
+  },
+  resume: {
+    operands: "SOURCE...",
+    summary: "poll paused feeds again",
+    details: SOURCES,
+    examples: ["resume https://example.com/feed.xml"],
+    load: async () => (await import("../commands/_set.ts")).resume,
+  },
+  move: {
+    operands: "URL NEW-URL",
+    summary: "change a feed's address, and repeat no entry",
+    examples: ["move https://example.com/feed.xml https://example.org/rss"],
+    load: async () => (await import("../commands/_subscribe.ts")).move,
+  },
   revive: {
     operands: "[SOURCE...]",
     summary: "make gone or failing feeds due again",
@@ -63,16 +115,22 @@ export const COMMANDS: Record<string, Command> = {
   list: {
     operands: "",
     summary: "show each feed's state, its next poll and why",
-    own: ["state"],
-    examples: ["list --state failing"],
+    own: ["state", "folder", "sort"],
+    examples: ["list --state failing", "list --folder News --sort next"],
     load: async () => (await import("../commands/_list.ts")).list,
+  },
+  status: {
+    operands: "",
+    summary: "count the feeds by state, and show what is wrong",
+    examples: ["status --json"],
+    load: async () => (await import("../commands/_status.ts")).status,
   },
   export: {
     operands: "",
     summary: "write the subscriptions as OPML",
     own: ["withPasswords"],
     examples: ["export > subscriptions.opml"],
-    load: async () => (await import("../commands/_list.ts")).exportFeeds,
+    load: async () => (await import("../commands/_export.ts")).exportFeeds,
   },
   explain: {
     operands: "URL|FILE",

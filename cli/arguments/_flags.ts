@@ -1,10 +1,23 @@
-import { count, duration, header, positive, size } from "./_values.ts";
+import {
+  address,
+  count,
+  duration,
+  folder,
+  header,
+  headerVariable,
+  httpUrl,
+  json,
+  positive,
+  size,
+} from "./_values.ts";
 
 /** What follows a flag. */
 interface Value<T> {
   name: string;
   allowed: string;
   read(text: string): T | undefined;
+  /** What was typed may hold a secret, so no error repeats it. */
+  secret?: true;
 }
 
 export interface Flag<T = unknown> {
@@ -12,6 +25,8 @@ export interface Flag<T = unknown> {
   group?: "General" | "Timing" | "Dispatch" | "Requests";
   short?: string;
   value?: Value<T>;
+  /** It may be given several times, and its values make a list. */
+  repeats?: true;
   help: string;
 }
 
@@ -22,7 +37,21 @@ const text = (name: string): Value<string> => ({
 });
 const TIME = { name: "TIME", allowed: "a duration such as 30s, 15m, 2h or 7d", read: duration };
 const COUNT = { name: "N", allowed: "a whole number, 1 or more", read: count };
-const STATES = ["active", "failing", "gone"];
+const ADDRESS = { name: "ADDRESS", allowed: "a PORT or HOST:PORT", read: address };
+const HTTP_URL = {
+  name: "URL",
+  allowed: "an http or https URL",
+  read: httpUrl,
+  secret: true,
+} as const;
+
+function oneOf<const T extends string>(name: string, words: T[]): Value<T> {
+  return {
+    name,
+    allowed: `${words.slice(0, -1).join(", ")} or ${words.at(-1)}`,
+    read: (given) => words.find((word) => word === given.toLowerCase()),
+  };
+}
 
 /** Every flag. A flag that sets a library option has that option's name as its key. */
 export const FLAGS = {
@@ -44,6 +73,12 @@ export const FLAGS = {
     help: "twice as much makes about twice the requests (1)",
   },
   interval: { group: "Timing", value: TIME, help: "a fixed wait in place of the learned one" },
+  hintPolicy: {
+    group: "Timing",
+    value: oneOf("POLICY", ["default", "strict", "ignore"]),
+    help:
+      "obey a feed's ttl and freshness always (strict), never\n(ignore), or until entries are missed (default)",
+  },
 
   concurrency: { group: "Dispatch", value: COUNT, help: "feeds at once (64)" },
   perHost: { group: "Dispatch", value: COUNT, help: "requests at once to one host (2)" },
@@ -54,8 +89,31 @@ export const FLAGS = {
   header: {
     group: "Requests",
     short: "H",
-    value: { name: "TEXT", allowed: 'a header such as "From: me@example.com"', read: header },
+    value: {
+      name: "TEXT",
+      allowed: 'a header such as "From: me@example.com"',
+      read: header,
+      secret: true,
+    },
+    repeats: true,
     help: 'one more header, as "Name: value"; may be repeated',
+  },
+  headerFile: {
+    group: "Requests",
+    value: text("FILE"),
+    repeats: true,
+    help: 'headers from a file of "Name: value" lines, or -',
+  },
+  headerEnv: {
+    group: "Requests",
+    value: {
+      name: "NAME=VAR",
+      allowed: "a header's name and a variable's name, such as Authorization=FEED_TOKEN",
+      read: headerVariable,
+      secret: true,
+    },
+    repeats: true,
+    help: "a header whose value is in an environment variable",
   },
   timeout: { group: "Requests", value: TIME, help: "for a whole exchange (30s)" },
   maxBytes: {
@@ -69,14 +127,45 @@ export const FLAGS = {
     value: TIME,
     help: "also take feeds due this soon (5m, but at most a\nthird of --min-age)",
   },
+  now: { help: "poll these sources and no others, due or not" },
+  budget: { value: TIME, help: "stop after this long; the other feeds stay due" },
+  quiet: { short: "q", help: "print no entries, only failures and totals" },
+  skipExisting: { help: "pass over the entries of a feed's first reading" },
+  edits: { help: "also print entries that have been edited" },
+  noMatchEntries: { help: "take every new id for a new entry" },
+  webhook: {
+    value: HTTP_URL,
+    help: "post new entries instead of printing them, signed with\n$FEEDCLOCK_WEBHOOK_SECRET",
+  },
+  status: {
+    value: ADDRESS,
+    help: "serve a status page, /healthz and /metrics at PORT\nor HOST:PORT",
+  },
+  websubListen: { value: ADDRESS, help: "take WebSub callbacks at PORT or HOST:PORT" },
+  websubUrl: { value: HTTP_URL, help: "the public URL that leads to --websub-listen" },
+  name: { value: text("TEXT"), help: "your own title for the feed" },
+  data: {
+    value: { name: "JSON", allowed: `JSON, such as '{"channel":"news"}'`, read: json },
+    help: "your own data, which webhooks pass on",
+  },
+  folder: {
+    value: { name: "PATH", allowed: "a folder such as News/Local", read: folder },
+    help: "a folder, such as News/Local",
+  },
+  clear: {
+    value: text("SETTING"),
+    repeats: true,
+    help:
+      "remove a setting, named as its flag is; header:NAME\nremoves one header; may be repeated",
+  },
   all: { help: "every gone or failing feed" },
   state: {
-    value: {
-      name: "STATE",
-      allowed: "active, failing or gone",
-      read: (given: string) => STATES.find((state) => state === given.toLowerCase()),
-    },
-    help: "only feeds that are active, failing or gone",
+    value: oneOf("STATE", ["active", "failing", "gone", "paused"]),
+    help: "only feeds that are active, failing, gone or paused",
+  },
+  sort: {
+    value: oneOf("ORDER", ["next", "title", "url"]),
+    help: "by next poll (next), title or url",
   },
   withPasswords: { help: "keep the passwords in URLs" },
   olderThan: { value: TIME, help: "the age from which copies go (30d)" },
@@ -86,11 +175,12 @@ export const FLAGS = {
 
 export type FlagName = keyof typeof FLAGS;
 
+type ValueOf<F> = F extends { value: Value<infer T> } ? F extends { repeats: true } ? T[] : T
+  : boolean;
+
+/** The flags that were given. `headers` gathers those of --header, --header-file and --header-env. */
 export type Flags =
-  & {
-    [Name in Exclude<FlagName, "header">]?: typeof FLAGS[Name] extends { value: Value<infer T> } ? T
-      : boolean;
-  }
+  & { [Name in FlagName]?: ValueOf<typeof FLAGS[Name]> }
   & { headers?: [string, string][] };
 
 /** Turns `minAge` into `min-age`. */

@@ -4,7 +4,9 @@ import { type Flag, type FlagName, FLAGS, spelling } from "./_flags.ts";
 const COLUMN = 24;
 
 function row(left: string, right: string): string {
-  return `  ${left}`.padEnd(COLUMN) + right.replaceAll("\n", `\n${" ".repeat(COLUMN)}`);
+  const start = `  ${left}`.trimEnd();
+  const rest = start.length < COLUMN ? right : `\n${right}`;
+  return start.padEnd(COLUMN) + rest.replaceAll("\n", `\n${" ".repeat(COLUMN)}`);
 }
 
 function section(title: string, rows: string[]): string | undefined {

@@ -24,6 +24,10 @@ export function parseCommandLine(args: string[]): CommandLine {
   if (command !== undefined && !Object.hasOwn(COMMANDS, command)) throw unknownCommand(command);
   const flags: Flags = { help: asksForHelp };
   for (const token of tokens) if (token.kind === "option") readFlag(flags, token, command);
+  // The shell has split a header that lacks its quotes, and an error about the operand would show it.
+  if (command === "set" && flags.header?.some(([, value]) => value === "")) {
+    throw new UsageError('--header needs a value. Put quotes around "Name: value".');
+  }
   if (!flags.help && !flags.version) checkOperands(command, operands);
   return { command, operands, flags };
 }
@@ -41,10 +45,12 @@ function readFlag(
       `There is no flag ${rawName}. ${guess ? `Did you mean --${guess}?` : SEE_HELP}`,
     );
   }
-  const { value, group }: Flag = FLAGS[name];
+  const { value, group, repeats }: Flag = FLAGS[name];
   if (!group && command && !COMMANDS[command].own?.includes(name)) {
-    const owner = Object.keys(COMMANDS).find((other) => COMMANDS[other].own?.includes(name));
-    throw new UsageError(`${rawName} is a flag of "${owner}", not of "${command}".`);
+    const owners = Object.keys(COMMANDS).filter((other) => COMMANDS[other].own?.includes(name));
+    throw new UsageError(
+      `${rawName} is a flag of "${owners.join('" and "')}", not of "${command}".`,
+    );
   }
   if (!value) {
     if (given !== undefined) throw new UsageError(`${rawName} takes no value.`);
@@ -53,12 +59,11 @@ function readFlag(
   const isMissing = given === undefined || (!token.inlineValue && given.startsWith("--"));
   const parsed = isMissing ? undefined : value.read(given);
   if (parsed === undefined) {
-    // A header may hold a secret.
-    const found = isMissing || name === "header" ? "" : `, not ${JSON.stringify(given)}`;
+    const found = isMissing || value.secret ? "" : `, not ${JSON.stringify(given)}`;
     throw new UsageError(`${rawName} needs ${value.allowed}${found}.`);
   }
-  if (name === "header") (flags.headers ??= []).push(parsed as [string, string]);
-  else Object.assign(flags, { [name]: parsed });
+  const earlier = (flags[name] ?? []) as unknown[];
+  Object.assign(flags, { [name]: repeats ? [...earlier, parsed] : parsed });
 }
 
 const SEE_HELP = 'See "feedclock --help".';
@@ -69,12 +74,13 @@ function checkOperands(command: string | undefined, given: string[]): void {
   }
   const { operands, examples } = COMMANDS[command];
   const example = `For example: feedclock ${examples[0]}`;
-  if (given.length === 0 && /^\w/.test(operands)) {
-    throw new UsageError(
-      `"${command}" needs a ${operands.replace("...", "").replace("|", " or ")}. ${example}`,
-    );
+  const words = operands.split(" ").filter(Boolean);
+  const needed = words.filter((word) => !word.startsWith("["));
+  if (given.length < needed.length) {
+    const what = needed.join(" and a ").replace("...", "").replace("|", " or ");
+    throw new UsageError(`"${command}" needs a ${what}. ${example}`);
   }
-  const most = operands.includes("...") ? Infinity : operands ? 1 : 0;
+  const most = operands.includes("...") ? Infinity : words.length;
   if (given.length > most) {
     throw new UsageError(`"${command}" has no use for ${JSON.stringify(given[most])}. ${example}`);
   }

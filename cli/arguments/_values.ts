@@ -1,4 +1,5 @@
 // The values of flags, from what people type. Each gives `undefined` for text that it cannot read.
+import type { FeedSettings } from "../../mod.ts";
 
 export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
@@ -41,4 +42,42 @@ export function positive(text: string): number | undefined {
 export function header(text: string): [name: string, value: string] | undefined {
   const [, name, value] = /^([\w-]+):\s*(.*)$/.exec(text) ?? [];
   return name ? [name, value] : undefined;
+}
+
+/** A header's name, and the environment variable that holds its value. */
+export function headerVariable(text: string): [name: string, variable: string] | undefined {
+  const [, name, variable] = /^([\w-]+)(?:=|: ?)(\w+)$/.exec(text) ?? [];
+  return name ? [name, variable] : undefined;
+}
+
+export function json(text: string): FeedSettings["data"] {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Folder names, outermost first. A slash inside a name is typed as `\/`. */
+export function folder(text: string): string[] | undefined {
+  const names = text.split(/(?<!\\)\//).map((name) => name.replaceAll("\\/", "/").trim())
+    .filter(Boolean);
+  return names.length > 0 ? names : undefined;
+}
+
+export function httpUrl(text: string): string | undefined {
+  return /^https?:\/\//i.test(text) && URL.canParse(text) ? text : undefined;
+}
+
+/** Where a server listens. */
+export interface Address {
+  host: string;
+  port: number;
+}
+
+/** `HOST:PORT`, `[IPv6]:PORT`, or a bare port, which means loopback. */
+export function address(text: string): Address | undefined {
+  const [, name, ipv6, port] = /^(?:(?:([\w.-]+)|\[([\da-f:.]+)\])?:)?(\d{1,5})$/i.exec(text) ?? [];
+  if (!port || Number(port) > 65_535) return undefined;
+  return { host: name ?? ipv6 ?? "127.0.0.1", port: Number(port) };
 }

@@ -9,10 +9,16 @@ import { note, plainLines, printJson } from "../terminal/_text.ts";
 
 export async function fetchUrl([url]: string[], flags: Flags): Promise<number> {
   const noNetwork = flags.noNetwork ?? flags.freshFor;
-  const page = await withPoller(flags, async (_, cache) => {
-    const result = await smartFetch(url, { ...flags, cache, noNetwork, forceResponse: flags.json });
+  const options = { ...flags, now: undefined };
+  const page = await withPoller({ ...flags, create: !flags.noNetwork }, async (_, cache) => {
+    const result = await smartFetch(url, {
+      ...options,
+      cache,
+      noNetwork,
+      forceResponse: flags.json,
+    });
     // A program that shares the store has cached a transformed copy, which is not the body.
-    return result.success && !result.bytes ? await smartFetch(url, flags) : result;
+    return result.success && !result.bytes ? await smartFetch(url, options) : result;
   });
   const { bytes, headers, ...fields } = page;
   const movedTo = page.movedTo && maskPasswords(page.movedTo);

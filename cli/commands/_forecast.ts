@@ -2,6 +2,7 @@ import process from "node:process";
 import type { Flags } from "../arguments/_flags.ts";
 import { UsageError } from "../arguments/_usage_error.ts";
 import { HOUR } from "../arguments/_values.ts";
+import { isLive } from "../feeds/_subscriptions.ts";
 import { withPoller } from "../feeds/_with_poller.ts";
 import { counted, showCount } from "../terminal/_format.ts";
 import { paint } from "../terminal/_paint.ts";
@@ -47,8 +48,9 @@ function expect(length: number, flags: Flags): Promise<Forecast> {
   return withPoller(flags, async (poller) => {
     let [feeds, unknown] = [0, 0];
     for await (const { state, lastPolled } of poller.list()) {
-      if (state !== "gone") feeds++;
-      if (state !== "gone" && !lastPolled) unknown++;
+      if (!isLive({ state })) continue;
+      feeds++;
+      if (!lastPolled) unknown++;
     }
     if (unknown > 0) {
       note(`This is a guess for the ${counted(unknown, "feed")} not read yet.`, "yellow");

@@ -1,88 +1,112 @@
 import process from "node:process";
-import { type FeedInfo, maskPasswords, type Subscription, writeOpml } from "../../mod.ts";
+import { type FeedInfo, maskPasswords } from "../../mod.ts";
 import type { Flags } from "../arguments/_flags.ts";
+import { describeNextPoll } from "../explain/_reasons.ts";
+import { isLive, titleOf } from "../feeds/_subscriptions.ts";
 import { withPoller } from "../feeds/_with_poller.ts";
-import { counted, showWait } from "../terminal/_format.ts";
-import { besideUrl, noFeeds, REASONS } from "../terminal/_messages.ts";
+import { counted, showCount, showWait } from "../terminal/_format.ts";
+import { besideUrl, noFeeds } from "../terminal/_messages.ts";
 import { isTerminal, paint } from "../terminal/_paint.ts";
 import { write } from "../terminal/_streams.ts";
-import { jsonLine, note, plain, plainLines } from "../terminal/_text.ts";
+import { jsonLine, note, plain } from "../terminal/_text.ts";
+import { wrap } from "../terminal/_wrap.ts";
 
-const STATE_STYLES = { active: "green", failing: "red", gone: "yellow" } as const;
+const STATE_STYLES = { active: "green", failing: "red", gone: "yellow", paused: "cyan" } as const;
 const WRITTEN_AT_ONCE = 65_536;
+const INDENT = " ".repeat(9);
+
+const SORT_KEYS = {
+  next: (feed: FeedInfo): number => isLive(feed) ? nextPollOf(feed).getTime() : Infinity,
+  title: (feed: FeedInfo): string => (titleOf(feed) ?? feed.url).normalize("NFD").toLowerCase(),
+  url: (feed: FeedInfo): string => feed.url,
+};
 
 export function list(_operands: string[], flags: Flags): Promise<number> {
+  const forPeople = !flags.json && isTerminal(process.stdout);
+  const show = flags.json ? asJson : forPeople ? withTitle : asColumns;
   return withPoller(flags, async (poller) => {
-    let count = 0;
-    let text = "";
+    const counts = { active: 0, failing: 0, gone: 0, paused: 0 };
+    // Without --sort, the lines are written as they come.
+    const rows: { key: number | string; text: string }[] = [];
+    let [total, text] = [0, ""];
     for await (const feed of poller.list()) {
-      if (flags.state && feed.state !== flags.state) continue;
-      if (count++ === 0 && !flags.json && isTerminal(process.stdout)) {
-        text = `${paint("bold", columns("STATE", "NEXT POLL", "WHY", "FEED"))}\n`;
+      if (!isWanted(feed, flags)) continue;
+      counts[feed.state]++;
+      if (total++ === 0 && forPeople) {
+        text = `${paint("bold", `${columns("STATE", "NEXT POLL", "WHY")}FEED`)}\n`;
       }
-      text += flags.json ? jsonLine(feedAsJson(feed)) : describe(feed);
+      if (flags.sort) rows.push({ key: SORT_KEYS[flags.sort](feed), text: show(feed, flags) });
+      else text += show(feed, flags);
       if (text.length < WRITTEN_AT_ONCE) continue;
       await write(text);
       text = "";
     }
-    await write(text);
-    if (count === 0) {
-      note(
-        flags.state ? `No feed is ${flags.state}.` : noFeeds(flags),
-      );
+    rows.sort((a, b) => a.key < b.key ? -1 : a.key > b.key ? 1 : 0);
+    await write(text + rows.map((row) => row.text).join(""));
+    if (total === 0) note(noMatch(flags));
+    else if (forPeople) {
+      const parts = Object.entries(counts).filter(([, count]) => count > 0)
+        .map(([state, count]) => `${showCount(count)} ${state}`);
+      note(`${counted(total, "feed")}: ${parts.join(", ")}`);
     }
     return 0;
   });
 }
 
-function feedAsJson(feed: FeedInfo): object {
-  return {
+function isWanted(feed: FeedInfo, { state, folder }: Flags): boolean {
+  const pathOf = (names: string[] = []): string => `${names.join("/").toLowerCase()}/`;
+  return (!state || feed.state === state) &&
+    (!folder || pathOf(feed.folder).startsWith(pathOf(folder)));
+}
+
+function noMatch(flags: Flags): string {
+  const wanted = [flags.state, flags.folder && `in the folder ${flags.folder.join("/")}`];
+  return wanted.some(Boolean) ? `No feed is ${wanted.filter(Boolean).join(" ")}.` : noFeeds(flags);
+}
+
+function nextPollOf(feed: FeedInfo): Date {
+  return feed.leasedUntil ?? feed.nextPoll;
+}
+
+function asJson(feed: FeedInfo): string {
+  const { url, siteUrl, settings } = feed;
+  const headers = settings.headers &&
+    Object.fromEntries(Object.keys(settings.headers).map((name) => [name, "***"]));
+  return jsonLine({
     ...feed,
-    url: maskPasswords(feed.url),
-    nextPoll: feed.state === "gone" ? null : feed.nextPoll,
-  };
-}
-
-function columns(state: string, next: string, why: string, feed: string): string {
-  const line = `${state.padEnd(8)} ${next.padEnd(10)} ${why.padEnd(19)} ${feed}`;
-  // On a line of its own, a long URL can still be copied in one piece.
-  const isTooLong = isTerminal(process.stdout) && line.length > (process.stdout.columns || 80);
-  return isTooLong ? `${line.slice(0, -feed.length).trimEnd()}\n  ${feed}` : line;
-}
-
-function describe({ url, state, nextPoll, reason, lastError, failures }: FeedInfo): string {
-  const line = columns(
-    state,
-    state === "gone" ? "never" : showWait(nextPoll),
-    REASONS[reason],
-    plain(url),
-  )
-    .replace(state, paint(STATE_STYLES[state], state));
-  if (!lastError) return `${line}\n`;
-  const message = plain(besideUrl(lastError.message, url));
-  return `${line}\n${" ".repeat(9)}${paint("dim", `${counted(failures, "error")}: ${message}`)}\n`;
-}
-
-export function exportFeeds(_operands: string[], flags: Flags): Promise<number> {
-  return withPoller(flags, async (poller) => {
-    const feeds: Subscription[] = [];
-    let masked = 0;
-    for await (const { url, title } of poller.list()) {
-      const shown = flags.withPasswords ? url : maskPasswords(url);
-      if (shown !== url) masked++;
-      feeds.push({ url: shown, title });
-    }
-    await write(
-      flags.json
-        ? feeds.map(jsonLine).join("")
-        : plainLines(writeOpml(feeds, { title: "feedclock" })),
-    );
-    if (masked > 0) {
-      note(
-        `The password of ${counted(masked, "feed")} was left out. --with-passwords keeps it.`,
-        "yellow",
-      );
-    }
-    return 0;
+    url: maskPasswords(url),
+    siteUrl: siteUrl && maskPasswords(siteUrl),
+    nextPoll: isLive(feed) ? feed.nextPoll : null,
+    settings: { ...settings, headers },
   });
+}
+
+function columns(state: string, next: string, why: string): string {
+  return `${state.padEnd(8)} ${next.padEnd(10)} ${why.padEnd(19)} `;
+}
+
+function scheduleOf(feed: FeedInfo, { maxAge }: Flags): string {
+  const next = isLive(feed) ? showWait(nextPollOf(feed)) : "never";
+  return columns(feed.state, next, describeNextPoll(feed, maxAge));
+}
+
+function errorLine({ url, lastError, failures }: FeedInfo): string {
+  if (!lastError) return "";
+  const text = `${counted(failures, "error")}: ${plain(besideUrl(lastError.message, url))}`;
+  return `${paint("red", wrap(text, process.stdout, { indent: INDENT }))}\n`;
+}
+
+function asColumns(feed: FeedInfo, flags: Flags): string {
+  return `${scheduleOf(feed, flags)}${plain(feed.url)}\n${errorLine(feed)}`;
+}
+
+function withTitle(feed: FeedInfo, flags: Flags): string {
+  const { state, url, folder } = feed;
+  const title = plain(titleOf(feed) ?? "(no title)");
+  const first = wrap(title, process.stdout, { indent: scheduleOf(feed, flags) })
+    .replace(state, paint(STATE_STYLES[state], state));
+  const place = plain(folder ? `${url}  in ${folder.join("/")}` : url);
+  return `${first}\n${paint("dim", wrap(place, process.stdout, { indent: INDENT }))}\n${
+    errorLine(feed)
+  }`;
 }

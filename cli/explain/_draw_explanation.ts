@@ -1,100 +1,56 @@
-import type { Complaint, Feed, FeedForecast, FeedInfo } from "../../mod.ts";
-import { MINUTE } from "../arguments/_values.ts";
-import { counted, showDuration, showTime, showWait } from "../terminal/_format.ts";
-import { REASONS } from "../terminal/_messages.ts";
-import { paint } from "../terminal/_paint.ts";
+import process from "node:process";
+import { showWait } from "../terminal/_format.ts";
+import { paint, type Style } from "../terminal/_paint.ts";
 import { plain } from "../terminal/_text.ts";
+import { wrap } from "../terminal/_wrap.ts";
+import type { Explanation } from "./_explanation.ts";
+import {
+  DAYS,
+  declared,
+  DECLARES_NOTHING,
+  heat,
+  learned,
+  pollNotes,
+  showDayAndTime,
+  summary,
+} from "./_wording.ts";
 
-const FORMATS = { rss: "RSS", rdf: "RDF", atom: "Atom", json: "JSON Feed" };
-const DAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
 const SHADES = ["· ", "░░", "▒▒", "▓▓", "██"];
 
-/** What `explain` shows, which is also its JSON. */
-export interface Explanation
-  extends Pick<FeedInfo, "title" | "state" | "lastError" | "hints" | "freshness" | "published"> {
-  source: string;
-  /** Absent, with `entries`, if the feed could not be read just now. */
-  format?: Feed["format"];
-  entries?: number;
-  subscribed: boolean;
-  complaints: Complaint[];
-  nextPolls: FeedForecast["polls"];
-  /** By day from Sunday, then by hour, in UTC. */
-  week: { expected: number; skipped: boolean }[][];
-}
-
 export function drawExplanation(feed: Explanation): string {
-  const { source, title, format, entries = 0, subscribed, state, lastError, complaints } = feed;
-  const facts = [
-    format && `${FORMATS[format]}, ${counted(entries, "entry", "entries")}`,
-    subscribed && `subscribed, ${state}`,
-  ];
-  const sections = [
-    section(plain(title ?? "(no title)"), [
-      plain(source),
-      facts.filter(Boolean).join("; "),
-      ...lastError ? [`last error: ${plain(lastError.message)}`] : [],
-    ]),
-    section("It declares", declared(feed), "nothing about when to ask"),
-    section("Complaints", complaints.map(({ message }) => paint("yellow", plain(message))), "none"),
-    section("Learned", learned(feed)),
-    section(
-      "Next polls, UTC",
-      feed.nextPolls.map(({ time, reason }) =>
-        `${DAYS[time.getUTCDay()]} ${showTime(time)}  ${showWait(time).padEnd(10)} ${
-          REASONS[reason]
-        }`
-      ),
-      "none",
-    ),
-    section("The week, UTC", grid(feed)),
-  ];
-  return sections.join("\n");
-}
-
-function section(title: string, lines: string[], otherwise: string = ""): string {
-  return `${paint("bold", title)}\n${
-    (lines.length ? lines : [otherwise]).map((line) => `  ${line}\n`).join("")
-  }`;
-}
-
-function declared({ hints, freshness }: Explanation): string[] {
-  const facts = Object.entries(hints).map(([name, value]) => [name, [value].flat().join(" ")]);
-  if (freshness > 0) facts.push(["HTTP freshness", showDuration(freshness)]);
-  return facts.map(([name, value]) => {
-    const meaning = name === "ttl" ? ` (${showDuration(hints.ttl! * MINUTE)})` : "";
-    return `${name.padEnd(16)}${plain(value)}${meaning}`;
-  });
-}
-
-function learned({ published, week }: Explanation): string[] {
-  if (published.length < 2) return ["no rhythm yet: that takes entries with different dates"];
-  const [first, last] = [published[0], published.at(-1)!];
-  const gap = (last.getTime() - first.getTime()) / (published.length - 1);
-  const expected = week.flat().reduce((sum, hour) => sum + hour.expected, 0);
+  const { source, title, lastError, complaints, nextPolls } = feed;
+  const about = [source, summary(feed), ...lastError ? [`last error: ${lastError.message}`] : []];
+  const hints = declared(feed).map(([name, value]) => name.padEnd(16) + value);
+  const polls = nextPolls.map(({ time, why }) =>
+    `${showDayAndTime(time)}  ${showWait(time).padEnd(10)} ${why}`
+  );
   return [
-    `${counted(published.length, "publication time")}, ${showDuration(gap)} apart on average`,
-    `from ${showTime(first)} to ${showTime(last)} UTC`,
-    expected < 0.1
-      ? "an entry in the coming week is unlikely"
-      : `about ${expected.toFixed(expected < 10 ? 1 : 0)} a week expected from now`,
-  ];
+    section(plain(title ?? "(no title)"), indented(about)),
+    section("It declares", indented(hints), DECLARES_NOTHING),
+    section("Complaints", indented(complaints.map(({ message }) => message), "yellow")),
+    section("Learned", indented(learned(feed))),
+    section("Next polls, UTC", [...indented(polls), ...indented(pollNotes(feed), "dim")]),
+    section("The week, UTC", grid(feed)),
+  ].join("\n");
 }
 
-function grid({ week, published }: Explanation): string[] {
-  const rates = week.flat().map(({ expected }) => expected);
-  // The scale reaches at least three times the mean, so that an even week is not drawn as all peaks.
-  const most = Math.max(...rates, 3 * rates.reduce((sum, rate) => sum + rate) / rates.length);
-  const cell = ({ expected, skipped }: Explanation["week"][0][0]): string => {
-    if (skipped) return paint("red", "x ");
-    return SHADES[
-      published.length < 2 ? 0 : Math.round((SHADES.length - 1) * expected / most) || 0
-    ];
-  };
+function section(title: string, lines: string[], otherwise: string = "none"): string {
+  const heading = paint("bold", wrap(title, process.stdout));
+  return `${[heading, ...lines.length > 0 ? lines : indented([otherwise])].join("\n")}\n`;
+}
+
+function indented(texts: string[], style?: Style): string[] {
+  return texts.map((text) => wrap(plain(text), process.stdout, { indent: "  " }))
+    .map((lines) => style ? paint(style, lines) : lines);
+}
+
+function grid(feed: Explanation): string[] {
+  const cell = (level: number | undefined): string =>
+    level === undefined ? paint("red", "x ") : SHADES[Math.round((SHADES.length - 1) * level)];
   const hours = Array.from({ length: 8 }, (_, step) => String(3 * step).padEnd(6)).join("");
   return [
-    paint("dim", `    ${hours.trimEnd()}`),
-    ...week.map((day, index) => `${DAYS[index]} ${day.map(cell).join("").trimEnd()}`),
-    paint("dim", "    x skipped   ·░▒▓█ from its least to its most likely hours"),
+    paint("dim", `      ${hours.trimEnd()}`),
+    ...heat(feed).map((day, index) => `  ${DAYS[index]} ${day.map(cell).join("").trimEnd()}`),
+    paint("dim", "      x skipped   ·░▒▓█ from its least to its most likely hours"),
   ];
 }

@@ -1,11 +1,11 @@
-import { maskPasswords, type Poller, type Subscription } from "../../mod.ts";
+import { type FeedInfo, maskPasswords, type Poller, type Subscription } from "../../mod.ts";
 import { UsageError } from "../arguments/_usage_error.ts";
 import { withProgress } from "../terminal/_progress.ts";
 import { note } from "../terminal/_text.ts";
 
 const ADDED_AT_ONCE = 100_000;
 
-function isMasked(url: string): boolean {
+export function isMasked(url: string): boolean {
   return url.includes("***@");
 }
 
@@ -43,4 +43,16 @@ export async function unmasked(poller: Poller, urls: string[]): Promise<string[]
     const advice = 'Give the one you mean in full; "feedclock export --with-passwords" shows them.';
     throw new UsageError(`${url} stands for ${matches.length} feeds. ${advice}`);
   });
+}
+
+/** The user's name for a feed, or else its own title. */
+export function titleOf(
+  { settings, title }: Pick<FeedInfo, "settings" | "title">,
+): string | undefined {
+  return settings.name ?? title;
+}
+
+/** Whether a feed will be polled again without the user's help. */
+export function isLive({ state }: Pick<FeedInfo, "state">): boolean {
+  return state !== "gone" && state !== "paused";
 }

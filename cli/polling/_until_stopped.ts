@@ -1,8 +1,7 @@
 import process from "node:process";
-import type { PollEvent } from "../../mod.ts";
-import type { Flags } from "../arguments/_flags.ts";
+import type { PollEvent, PollHandler } from "../../mod.ts";
 import { isTerminal } from "../terminal/_paint.ts";
-import { printEvent } from "./_print_event.ts";
+import { OutputError } from "../terminal/_streams.ts";
 
 export const INTERRUPTED = 130;
 
@@ -11,8 +10,8 @@ export const INTERRUPTED = 130;
  * Entries that were not written stay undelivered, and their feeds due.
  */
 export async function untilStopped<T>(
-  flags: Flags,
-  work: (print: (event: PollEvent) => Promise<void>, signal: AbortSignal) => Promise<T>,
+  handler: PollHandler,
+  work: (handler: PollHandler, signal: AbortSignal) => Promise<T>,
 ): Promise<T | undefined> {
   const stopper = new AbortController();
   let fault: unknown;
@@ -22,19 +21,23 @@ export async function untilStopped<T>(
     if (isTerminal(process.stderr)) process.stderr.write("\r\x1b[K");
     stopper.abort();
   };
-  const print = async (event: PollEvent): Promise<void> => {
+  const fail = (error: unknown): never => {
+    fault ??= error;
+    stopper.abort();
+    throw error;
+  };
+  const guarded = async (event: PollEvent): Promise<void> => {
+    if (lacksPermission(event)) fail(event.error);
     try {
-      if (lacksPermission(event)) throw event.error;
-      await printEvent(event, flags.json);
+      await handler(event);
     } catch (error) {
-      fault ??= error;
-      stopper.abort();
+      if (error instanceof OutputError) fail(error);
       throw error;
     }
   };
   process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
   try {
-    const result = await work(print, stopper.signal);
+    const result = await work(guarded, stopper.signal);
     if (fault) throw fault;
     return result;
   } catch (error) {

@@ -34,3 +34,8 @@ export function showDuration(time: number): string {
     return amount > 0 ? `${amount}${name}` : "";
   }).join("");
 }
+
+/** A time to come, such as "2026-03-04 12:30 UTC (in 14m)". */
+export function showMoment(time: Date): string {
+  return `${showTime(time)} UTC (${showWait(time)})`;
+}

@@ -1,5 +1,5 @@
-import { maskPasswords, type WaitReason } from "../../mod.ts";
-import { FLAGS, type Flags, spelling } from "../arguments/_flags.ts";
+import { maskPasswords } from "../../mod.ts";
+import { type Flag, type FlagName, FLAGS, type Flags, spelling } from "../arguments/_flags.ts";
 
 /** Rewrites the option names in a library message as flags: `minAge` becomes `--min-age`. */
 export function inFlags(message: string): string {
@@ -16,7 +16,7 @@ export function besideUrl(message: string, url: string): string {
   return inFlags(message).replace(` (${maskPasswords(url)})`, "").replace(` (${bare})`, "");
 }
 
-/** Names the store, since a mistyped one is simply created. */
+/** Names the store, in case it is not the one that the user meant. */
 export function noFeeds({ store, namespace }: Flags): string {
   const place = store?.replace(/\?.*/, "") ?? "the default store";
   return `There are no feeds in ${place}${
@@ -24,20 +24,15 @@ export function noFeeds({ store, namespace }: Flags): string {
   }. "feedclock add" adds some.`;
 }
 
-/** Why a feed waits, in at most 20 characters. */
-export const REASONS: Record<WaitReason, string> = {
-  "new": "never polled",
-  "revived": "revived",
-  "ttl": "its ttl",
-  "update-period": "its update period",
-  "freshness": "HTTP freshness",
-  "cadence": "its learned rhythm",
-  "interval": "the fixed interval",
-  "min-age": "the shortest wait",
-  "max-age": "the longest wait",
-  "backoff": "backing off",
-  "retry-after": "its Retry-After",
-  "host-paused": "its host's 429",
-  "skipped": "its skipped hours",
-  "gone": "it answered 410",
-};
+export function notSubscribed(url: string): string {
+  return `There is no subscription to ${url}. "feedclock list" shows them.`;
+}
+
+/** Names the shared flags that were given and that a command does not use, if there are any. */
+export function ignoredFlags(flags: Flags, used: FlagName[] = []): string | undefined {
+  const names = (Object.keys(flags) as FlagName[]).filter((name) => {
+    const group = (FLAGS[name] as Flag | undefined)?.group;
+    return group && group !== "General" && !used.includes(name);
+  });
+  return names.map((name) => `--${spelling(name)}`).join(", ") || undefined;
+}

@@ -3,6 +3,7 @@ import process from "node:process";
 import { maskPasswords } from "../../mod.ts";
 import { paint, type Style } from "./_paint.ts";
 import { write, writeNote } from "./_streams.ts";
+import { wrap } from "./_wrap.ts";
 
 // Control characters, line separators, and the marks that reorder what follows them.
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
@@ -31,5 +32,6 @@ export function printJson(value: unknown): Promise<void> {
 
 /** Says something that is no result, on standard error. */
 export function note(text: string, style?: Style): void {
-  writeNote(style ? paint(style, plain(text), process.stderr) : plain(text));
+  const lines = wrap(plain(text), process.stderr, { hanging: "  " });
+  writeNote(style ? paint(style, lines, process.stderr) : lines);
 }

@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import { COMMANDS } from "../../cli/arguments/_commands.ts";
 import { helpText } from "../../cli/arguments/_help.ts";
 import { parseCommandLine } from "../../cli/arguments/_parse.ts";
-import { duration, size } from "../../cli/arguments/_values.ts";
+import { address, duration, folder, size } from "../../cli/arguments/_values.ts";
 import { showDuration } from "../../cli/terminal/_format.ts";
+import { urlOf } from "../../cli/feeds/_sources.ts";
 import { VERSION } from "../../mod.ts";
 import { DAY, HOUR, MINUTE, outputOf, spawnDeno } from "../_helpers.ts";
 
@@ -36,6 +37,33 @@ Deno.test("durations and sizes are read as people type them", () => {
   ]);
 });
 
+Deno.test("a bare port means loopback, and a slash separates folders", () => {
+  assert.deepEqual(["80", ":80", "0.0.0.0:80", "[::1]:80", "host", "::1:80"].map(address), [
+    ...["127.0.0.1", "127.0.0.1", "0.0.0.0", "::1"].map((host) => ({ host, port: 80 })),
+    undefined,
+    undefined,
+  ]);
+  assert.deepEqual(["a/ b /", "AC\\/DC", "/"].map(folder), [["a", "b"], ["AC/DC"], undefined]);
+});
+
+Deno.test("a source without a scheme is an address, unless it looks like a file", () => {
+  for (const typed of ["example.com/", "example.com/feed.xml", "localhost:8080/rss"]) {
+    assert.equal(urlOf(typed), `https://${typed}`);
+  }
+  const files = [
+    "-",
+    "feeds",
+    "feeds.opml",
+    "feeds.ompl",
+    "feed.xml",
+    "lists/a",
+    "my.lists/a.opml",
+    "./a.com",
+    "/a.com",
+  ];
+  assert.deepEqual(files.filter(urlOf), []);
+});
+
 for (
   const [line, message] of [
     ["", /Give a command: poll, watch/],
@@ -50,6 +78,13 @@ for (
     ["list --older-than 1d", /a flag of "prune", not of "list"/],
     ["list failing", /no use for "failing"\. For example: feedclock list --state failing/],
     ["explain", /needs a URL or FILE/],
+    ["move a", /needs a URL and a NEW-URL/],
+    ["add a --name b", /a flag of "set", not of "add"/],
+    ["poll --hint-policy never", /needs default, strict or ignore/],
+    ["set a --data {", /--data needs JSON/],
+    ["set a -H Authorization: s3cret", /^--header needs a value[^3]*$/],
+    ["poll --webhook s3cret", /^--webhook needs an http[^3]*$/],
+    ["watch --status 70000", /needs a PORT or HOST:PORT/],
   ]
 ) {
   Deno.test(`"feedclock ${line}" is told what to do`, () => {

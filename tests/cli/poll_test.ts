@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { linesOf, outputOf, ROOT, runCommand, until } from "../_helpers.ts";
+import { linesOf, outputOf, until } from "../_helpers.ts";
 import { conditional, redirect, reply, rss } from "../_server.ts";
 import { setUp } from "./_set_up.ts";
 
@@ -154,16 +154,13 @@ Deno.test({
   ignore: Deno.build.os !== "linux",
 }, async () => {
   await using cli = setUp(() => reply(200, {}, rss()));
-  const inTerminal = async (env) => {
-    const line =
-      `"${Deno.execPath()}" run -qA ${ROOT}cli/main.ts poll --store :memory: --host-gap 600ms ${
-        cli.server.url("/a")
-      } ${cli.server.url("/b")}`;
-    const { stdout } = await runCommand("script", ["-qec", line, "/dev/null"], {
-      env: { TERM: "xterm", ...env },
-    });
-    return stdout;
-  };
+  const args = [
+    "poll",
+    "--store=:memory:",
+    "--host-gap=600ms",
+    ...["/a", "/b"].map(cli.server.url),
+  ];
+  const inTerminal = (env) => cli.inTerminal(args, env);
   const [coloured, bare] = await Promise.all([
     inTerminal({ NO_COLOR: "" }),
     inTerminal({ NO_COLOR: "1" }),
@@ -178,4 +175,32 @@ Deno.test("under Deno a request goes through HTTP_PROXY", async () => {
   const env = { ...origin.env, HTTP_PROXY: proxy.server.origin, NO_PROXY: "", no_proxy: "" };
   const { code } = await outputOf(origin.spawn(["poll", origin.server.url("/feed")], { env }));
   assert.deepEqual([code, proxy.server.paths(), origin.server.paths()], [0, ["/feed"], []]);
+});
+
+Deno.test("--skip-existing, --edits, --quiet and --no-match-entries choose what is printed", async () => {
+  const post = (guid, name, text = "") =>
+    `<guid>${guid}</guid><title>${name}</title><link>http://e.example/${name}</link>` +
+    `<pubDate>4 Mar 2024 12:00 GMT</pubDate><description>${name} ${text}</description><category>c</category>`;
+  let items = [post(1, "a")];
+  await using cli = setUp(() => reply(200, {}, rss(items)));
+  const poll = (...flags) => cli.run("poll", "--now", cli.server.url(), "--json", ...flags);
+  const printed = async (...flags) =>
+    linesOf((await poll(...flags)).stdout).map((line) => JSON.parse(line));
+
+  const first = await poll("--skip-existing");
+  assert.equal(first.stdout, "");
+  assert.match(first.stderr, /^0 new entries.* 1 existing entry skipped/);
+
+  items = [post(2, "b"), post(1, "a", "corrected")];
+  assert.deepEqual(
+    (await printed("--skip-existing", "--edits")).map((
+      { id, edited, categories },
+    ) => [id, edited, categories]),
+    [["2", undefined, ["c"]], ["1", true, ["c"]]],
+  );
+
+  items = [post("new-2", "b"), post("new-1", "a", "corrected")];
+  const quiet = await poll("--no-match-entries", "--quiet");
+  assert.equal(quiet.stdout, "");
+  assert.match(quiet.stderr, /^Gap: .*\n2 new entries/);
 });

@@ -1,0 +1,46 @@
+import type { PollerStats } from "../../mod.ts";
+import type { Flags } from "../arguments/_flags.ts";
+import { withPoller } from "../feeds/_with_poller.ts";
+import { describeError, REST_CAUSES } from "../status/_wording.ts";
+import { counted, showCount, showDuration, showMoment } from "../terminal/_format.ts";
+import { noFeeds } from "../terminal/_messages.ts";
+import { paint } from "../terminal/_paint.ts";
+import { write } from "../terminal/_streams.ts";
+import { note, plain, printJson } from "../terminal/_text.ts";
+
+const ROWS_SHOWN = 10;
+
+export async function status(_operands: string[], flags: Flags): Promise<number> {
+  const stats = await withPoller(flags, (poller) => poller.stats());
+  if (flags.json) await printJson(stats);
+  else await write(draw(stats));
+  if (stats.feeds === 0) note(noFeeds(flags));
+  return 0;
+}
+
+function draw(stats: PollerStats): string {
+  const { feeds, overdue, lateness, leased, leasedUntil, nextPoll, restingHosts, errors } = stats;
+  const row = (count: number, text: string): string =>
+    `${showCount(count).padStart(showCount(feeds).length)} ${text}`;
+  const counts = [
+    ...(["active", "failing", "gone", "paused"] as const).map((state) => row(stats[state], state)),
+    row(overdue, overdue > 0 ? `overdue, the oldest by ${showDuration(lateness)}` : "overdue"),
+    ...leasedUntil ? [row(leased, `held by a process until ${showMoment(leasedUntil)}`)] : [],
+  ];
+  const hosts = restingHosts.map(({ host, until, cause }) =>
+    `${host} until ${showMoment(until)}: ${REST_CAUSES[cause]}`
+  );
+  return [
+    section(counted(feeds, "feed"), counts),
+    section("Next poll", nextPoll ? [showMoment(nextPoll)] : []),
+    section("Resting hosts", hosts),
+    section("Commonest errors", errors.map((error) => row(error.count, describeError(error)))),
+  ].filter(Boolean).join("\n");
+}
+
+function section(title: string, rows: string[]): string {
+  if (rows.length === 0) return "";
+  const more = rows.length - ROWS_SHOWN;
+  const shown = [...rows.slice(0, ROWS_SHOWN), ...more > 0 ? [`and ${showCount(more)} more`] : []];
+  return `${paint("bold", title)}\n${shown.map((row) => `  ${plain(row)}\n`).join("")}`;
+}

@@ -1,0 +1,100 @@
+// deno-fmt-ignore-file
+import type { PollerStats } from "../../../mod.ts";
+import { HOUR, MINUTE } from "../../arguments/_values.ts";
+import { describeNextPoll } from "../../explain/_reasons.ts";
+import { titleOf } from "../../feeds/_subscriptions.ts";
+import { counted, showCount, showDuration, showTime, showWait } from "../../terminal/_format.ts";
+import { besideUrl } from "../../terminal/_messages.ts";
+import type { Activity } from "../_activity.ts";
+import { ROWS_SHOWN, type Snapshot } from "../_snapshot.ts";
+import { describeError, REST_CAUSES } from "../_wording.ts";
+import { barChart, sum } from "./_charts.ts";
+import { type Content, html, type Markup } from "./_html.ts";
+import { card, feedLink, page, table } from "./_layout.ts";
+
+const OUTCOMES = [
+  { name: "changed", style: "updated" },
+  { name: "unchanged", style: "unchanged" },
+  { name: "failed", style: "failed" },
+];
+
+export function overviewPage(snapshot: Snapshot | undefined, activity: Activity, fault: string | undefined): string {
+  const badge = fault ? html`<span class="badge bad">Stalled</span>` : html`<span class="badge good">Running</span>`;
+  const notices = activity.notices.map(({ time, message }) => [message, showTime(time)]);
+  return page("Status", [
+    fault && html`<section class="wide bad">${fault}</section>`,
+    snapshot && tiles(snapshot.stats),
+    recentRequests(activity),
+    snapshot ? storeCards(snapshot) : card("Counting the feeds", "Reload this page in a few seconds."),
+    notices.length > 0 && card("Notices", table(notices), "wide"),
+  ], badge);
+}
+
+function tiles({ feeds, active, failing, gone, paused, overdue, lateness }: PollerStats): Markup {
+  const tile = (count: number, label: string, style: string = ""): Markup =>
+    html`<div><b class="${count > 0 && style}">${showCount(count)}</b> <small>${label}</small></div>`;
+  return html`<div class="tiles">${[
+    tile(feeds, feeds === 1 ? "feed" : "feeds"),
+    tile(active, "active", "good"),
+    tile(failing, "failing", "bad"),
+    tile(gone, "gone"),
+    tile(paused, "paused"),
+    tile(overdue, overdue > 0 ? `overdue, by up to ${showDuration(lateness)}` : "overdue", "warn"),
+  ]}</div>`;
+}
+
+function recentRequests({ startedAt, pollsByMinute, counters }: Activity): Markup {
+  const uptime = Date.now() - startedAt;
+  const [minutes, length, unit] = uptime < 2 * HOUR ? [1, 60, "a minute"] : [60, 24, "an hour"];
+  const first = Math.floor(Date.now() / MINUTE / minutes) - length + 1;
+  const bars = Array.from({ length }, (_, index) => ({ start: (first + index) * minutes * MINUTE, values: [0, 0, 0] }));
+  for (const [minute, tally] of pollsByMinute) {
+    const bar = bars[Math.floor(minute / minutes) - first];
+    if (bar) bar.values = bar.values.map((value, part) => value + tally[part]);
+  }
+  const polls = counted(sum(Object.values(counters.polls)), "poll");
+  const entries = counted(counters.entries, "new entry", "new entries");
+  return card("Recent requests", [
+    barChart({ unit, series: OUTCOMES, bars }),
+    html`<small>${polls} and ${entries} since this process started, ${showDuration(uptime)} ago.</small>`,
+  ]);
+}
+
+function storeCards(snapshot: Snapshot): Content {
+  const { time, stats, failing, upcoming } = snapshot;
+  const failures = failing.map(({ key, feed }) => [
+    [feedLink(key, titleOf(feed)), html`<div class="bad">${besideUrl(feed.lastError?.message ?? "", feed.url)}</div>`],
+    html`${counted(feed.failures, "error")}<small>next try ${showWait(feed.nextPoll)}</small>`,
+  ]);
+  const polls = upcoming.map(({ key, feed }) => [
+    feedLink(key, titleOf(feed)),
+    html`${showWait(feed.nextPoll)}<small>${describeNextPoll(feed)}</small>`,
+  ]);
+  const errors = stats.errors.map((error) => [describeError(error), counted(error.count, "feed")]);
+  const hosts = stats.restingHosts.map(({ host, until, cause }) => [
+    html`${host}<small>${REST_CAUSES[cause]}</small>`,
+    `resumes ${showWait(until)}`,
+  ]);
+  return [
+    forecast(snapshot),
+    card("Commonest errors", firstOf(errors, errors.length)),
+    card("Resting hosts", firstOf(hosts, hosts.length)),
+    card("Failing feeds", firstOf(failures, stats.failing)),
+    card("Next polls", firstOf(polls, stats.active + stats.failing)),
+    html`<small class="wide">The store was counted at ${showTime(new Date(time))}, ${showDuration(Date.now() - time)} ago.</small>`,
+  ];
+}
+
+function forecast({ time, forecast, sampled }: Snapshot): Markup {
+  const bars = forecast.map((count, hour) => ({ start: time + hour * HOUR, values: [count] }));
+  const source = sampled && `, judging by a sample of ${counted(sampled, "feed")}`;
+  return card("Forecast requests", [
+    barChart({ unit: "an hour", series: [{ name: "expected", style: "unchanged" }], bars }),
+    html`<small>About ${counted(sum(forecast), "request")} in the next 24 hours${source}.</small>`,
+  ]);
+}
+
+function firstOf(rows: Content[][], total: number): Content {
+  const more = total - ROWS_SHOWN;
+  return [table(rows.slice(0, ROWS_SHOWN)), more > 0 && html`<small>And ${showCount(more)} more.</small>`];
+}

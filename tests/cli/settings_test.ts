@@ -1,0 +1,105 @@
+import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { readSubscriptions } from "../../mod.ts";
+import { HOUR, linesOf, outputOf } from "../_helpers.ts";
+import { reply, rss } from "../_server.ts";
+import { setUp } from "./_set_up.ts";
+
+Deno.test("set stores and clears settings, and a header reaches its feed but no output", async () => {
+  await using cli = setUp(() => reply(200, {}, rss()));
+  const [url, other] = ["/a", "/b"].map(cli.server.url);
+  await cli.withPoller((poller) => poller.add([url, other]));
+  const stored = () => cli.withPoller((poller) => poller.get(url));
+  const set = await outputOf(cli.spawn([
+    ..."set --name=Mine --folder=News/Local --data=[1] --interval=2h --min-age=1h --max-age=9h"
+      .split(" "),
+    ..."--eagerness=2 --hint-policy=strict --header-env=X-B=TOKEN -H X-A:s3cret-a".split(" "),
+    `--header-file=${cli.file("headers", "\ufeff# mine\r\nX-C: s3cret-c\r\n")}`,
+    url,
+  ], { env: { ...cli.env, TOKEN: "s3cret-b" } }));
+  assert.match(set.stderr, /1 feed updated/);
+  const { settings, folder } = await stored();
+  assert.deepEqual([folder, settings], [["News", "Local"], {
+    name: "Mine",
+    data: [1],
+    interval: 2 * HOUR,
+    minAge: HOUR,
+    maxAge: 9 * HOUR,
+    eagerness: 2,
+    hintPolicy: "strict",
+    headers: { "x-a": "s3cret-a", "x-b": "s3cret-b", "x-c": "s3cret-c" },
+  }]);
+
+  const commands = [["poll"], ["list", "--json"], ["export"], ["explain", url, "--json"]];
+  for (const { stdout, stderr } of await Promise.all(commands.map((args) => cli.run(...args)))) {
+    assert.match(stdout, /Mine/);
+    assert.doesNotMatch(stdout + stderr, /s3cret/);
+  }
+  const sent = cli.server.requests.map(({ path, headers }) => `${path} ${headers["x-b"]}`);
+  assert.deepEqual(sent.sort(), ["/a s3cret-b", "/a s3cret-b", "/b undefined"]);
+
+  await cli.run(
+    "set",
+    url,
+    "--clear=name,folder,data,interval,min-age,max-age,eagerness",
+    "--clear=hint-policy",
+    "--clear=header:X-A",
+    "-H",
+    "X-B: new",
+  );
+  const cleared = await stored();
+  assert.deepEqual([cleared.folder, cleared.settings], [undefined, {
+    headers: { "x-b": "new", "x-c": "s3cret-c" },
+  }]);
+});
+
+Deno.test("pause, resume and move repeat no entry, and poll --now asks for one feed", async () => {
+  await using cli = setUp(({ path }) => reply(200, {}, rss(path === "/new" ? ["2", "1"] : ["1"])));
+  const [url, to, other] = ["/old", "/new", "/other"].map(cli.server.url);
+  await cli.withPoller(async (poller) => {
+    await poller.add(url);
+    await poller.pollDue(() => {});
+    await poller.add(other);
+  });
+  assert.deepEqual(await cli.json("pause", url), [{ paused: 1, unknown: 0, invalid: 0 }]);
+  assert.match((await cli.run("poll", "--now", url)).stderr, /is paused/);
+  await cli.run("resume", url);
+  assert.deepEqual(await cli.json("move", url, to), [{ moved: 1, unknown: 0 }]);
+  assert.deepEqual((await cli.json("poll", "--now", to)).map(({ id }) => id), ["2"]);
+  assert.deepEqual(cli.server.paths(), ["/old", "/new"]);
+});
+
+Deno.test("add keeps folders and sites for export and list, and names the flags it ignores", async () => {
+  await using cli = setUp();
+  const { url } = cli.server;
+  const opml =
+    `<opml><body><outline text="News"><outline text="Z" xmlUrl="${
+      url("/a")
+    }" htmlUrl="${url()}"/>` +
+    `<outline text="Local"><outline text="B" xmlUrl="${url("/b")}"/></outline></outline>` +
+    `<outline text="Newsletters"><outline text="C" xmlUrl="${url("/c")}"/></outline></body></opml>`;
+  const added = await cli.run("add", cli.file("a.opml", opml), "--interval=1h");
+  assert.match(added.stderr, /"add" ignores --host-gap, --interval\. "feedclock set"/);
+  const [exported, listed] = await Promise.all([
+    cli.run("export"),
+    cli.json("list", "--folder=news", "--sort=title"),
+  ]);
+  assert.deepEqual(
+    new Set(readSubscriptions(exported.stdout).subscriptions),
+    new Set(readSubscriptions(opml).subscriptions),
+  );
+  assert.deepEqual(listed.map(({ title }) => title), ["B", "Z"]);
+});
+
+Deno.test("a command that only reads creates no store", async () => {
+  await using cli = setUp();
+  for (
+    const { code, stderr } of await Promise.all(
+      ["list", "export", "status"].map((name) => cli.run(name)),
+    )
+  ) {
+    assert.equal(code, 0);
+    assert.match(linesOf(stderr)[0], /store\.db does not exist/);
+  }
+  assert.equal(existsSync(cli.env.FEEDCLOCK_STORE), false);
+});
