@@ -4,7 +4,7 @@ import type { FeedRow, FeedStore, FeedWrite } from "../feed_store.ts";
 export type Checks = Record<string, (store: FeedStore) => Promise<void>>;
 
 export function sampleBytes(length: number, seed: number = 0): Uint8Array {
-  return Uint8Array.from({ length }, (_, index) => (index * 31 + (index >> 8) + seed) % 256);
+  return new Uint8Array(length).map((_, index) => (index * 31 + (index >> 8) + seed) % 256);
 }
 
 export function sampleRow(url: string, fields: Partial<FeedRow> = {}): FeedRow {

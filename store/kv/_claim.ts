@@ -48,8 +48,8 @@ async function findCandidates(
       if (keys.push(queued.rowKey) >= limit) return keys;
     }
     read += entries.length;
-    // One host may fill the rest of the queue. So once there is something to give, the search
-    // goes on only for a while: longer if it was long already, as the next claim must repeat it.
+    // One host may fill the rest of the queue, so the search ends at twice the depth at which it
+    // first found a row.
     if (keys.length > 0) mostToRead = Math.min(mostToRead, 2 * read);
     if (read >= mostToRead) break;
   }

@@ -5,19 +5,23 @@ import { mapConcurrently } from "../_batches.ts";
 import type { Key } from "./_binding.ts";
 import type { Commit, Database } from "./_database.ts";
 
-// KV takes 1,000 changes and 800 KiB in a commit, of which 80 KiB may be keys. A receipt needs the
-// rest.
+// KV takes 1,000 changes and 800 KiB in a commit, of which 80 KiB may be keys. Our limits are a
+// little lower, to leave room for a receipt.
 const MOST_CHANGES = 999;
 const MOST_BYTES = 800_000;
 const MOST_KEY_BYTES = 80_000;
+const MOST_CHECKS = 100;
+/** The limit of `@deno/kv`, and of some KV Connect servers, which answer 400 above it. */
+const FEWER_CHECKS = 10;
+const TOO_MANY_CHECKS = /too.?many.?checks|\b400\b/i;
 /** The most that our prefix, with its namespace, adds to a key. */
 const PREFIX_BYTES = 113;
 
 /** Commits many small transactions as a few large ones, which is far cheaper. */
 export class Committer {
   readonly #database: Database;
-  /** Deno allows 100. `@deno/kv` and some KV Connect servers allow 10, which shows by trying. */
-  #mostChecks = 100;
+  /** Lowered the first time that the database refuses a commit for having too many checks. */
+  #mostChecks = MOST_CHECKS;
   readonly #freeReceipts: Key[] = [];
 
   constructor(database: Database) {
@@ -32,10 +36,10 @@ export class Committer {
     const results = await mapConcurrently(this.#group(transactions), async (group) => {
       const commit = mergeCommits(group);
       const versionstamp = await this.#commit(commit).catch((error) => {
-        if (commit.checks.length <= 10 || !/too.?many.?checks|\b400\b/i.test(error.message)) {
+        if (commit.checks.length <= FEWER_CHECKS || !TOO_MANY_CHECKS.test(error.message)) {
           throw error;
         }
-        this.#mostChecks = 10;
+        this.#mostChecks = FEWER_CHECKS;
         return undefined;
       });
       return group.map(() => versionstamp);

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import fc from "npm:fast-check@4.11.1";
 import { hash48 } from "../../internal/hash.ts";
 import { openStore } from "../../mod.ts";
@@ -77,7 +78,7 @@ Deno.test("a reader sees whole versions only, while a writer works and after it 
   await using store = await openStore(kv);
   const version = async () => {
     const value = await store.get("big");
-    assert.ok(value.length === 2_000_000 && value.every((byte) => byte === value[0]));
+    assert.ok(Buffer.alloc(2_000_000, value[0]).equals(value));
     return value[0];
   };
   for (const pause of [0, 3, 7, 12, 20]) {
