@@ -1,6 +1,6 @@
 import { openStore, Poller } from "../../mod.ts";
 import { clockAt } from "../_helpers.ts";
-import { serve } from "../_server.ts";
+import { closedPort, serve } from "../_server.ts";
 
 /** A poller on a clock of its own, with a store and a server. `paths` are subscribed to. */
 export async function setUp(handler, options = {}, paths = ["/"]) {
@@ -45,4 +45,48 @@ export async function setUp(handler, options = {}, paths = ["/"]) {
 export function describe({ type, url, to, entries = [], error }) {
   const words = [type, new URL(url).pathname, to && new URL(to).pathname, error?.code];
   return [...words, ...entries.map(({ id }) => id)].filter(Boolean).join(" ");
+}
+
+/**
+ * `setUp` for feeds on made-up hosts, all served by the one server, whose handler is given the URL
+ * that was asked for. `rig.isOffline` sends every request to a closed port instead.
+ */
+export async function setUpHosts(handler, options, urls) {
+  const [asked, notices, deadPort] = [[], [], closedPort()];
+  const send = (url, init) => {
+    asked.push(url);
+    const path = `/${encodeURIComponent(url)}`;
+    return fetch(rig.isOffline ? `http://127.0.0.1:${deadPort}/` : rig.server.url(path), init);
+  };
+  const route = (request, server) =>
+    handler(new URL(decodeURIComponent(request.path.slice(1))), request, server);
+  const onNotice = ({ code }) => notices.push(code);
+  const rig = await setUp(route, { fetch: send, onNotice, ...options }, []);
+  await rig.poller.add(urls);
+  return Object.assign(rig, {
+    asked,
+    notices,
+    /** Polls as cron would, with a new poller at each step. */
+    async cron(span, step, pollHandler = () => {}) {
+      for (const end = rig.clock.time + span; rig.clock.time < end; rig.clock.time += step) {
+        await rig.newPoller().pollDue(pollHandler);
+      }
+    },
+  });
+}
+
+export const times = (count, make) => Array.from({ length: count }, (_, n) => make(n));
+
+/** An item's XML, with a date. */
+export function dated(id, time) {
+  return `<guid>${id}</guid><title>Post ${id}</title><pubDate>${
+    new Date(time).toUTCString()
+  }</pubDate>`;
+}
+
+/** Runs a poller until the result is disposed of. */
+export function running(poller, handler = () => {}, options = {}) {
+  const stopper = new AbortController();
+  const done = poller.run(handler, { ...options, signal: stopper.signal });
+  return { [Symbol.asyncDispose]: () => (stopper.abort(), done) };
 }

@@ -3,7 +3,7 @@ import FakeTimers from "npm:@sinonjs/fake-timers@15.5.0";
 import { openStore, Poller } from "../../mod.ts";
 import { DAY, delay, HOUR, MINUTE, NOON, SECOND, until } from "../_helpers.ts";
 import { redirect, reply, rss, serve } from "../_server.ts";
-import { describe, setUp } from "./_set_up.ts";
+import { describe, running, setUp } from "./_set_up.ts";
 
 const paths = (count) => Array.from({ length: count }, (_, n) => `/${n}`);
 const feed = () => reply(200, {}, rss());
@@ -18,12 +18,6 @@ function counting(answer = feed) {
     return answer(request);
   };
   return handler;
-}
-
-function running(poller, handler = () => {}) {
-  const stopper = new AbortController();
-  const done = poller.run(handler, { signal: stopper.signal });
-  return { [Symbol.asyncDispose]: () => (stopper.abort(), done) };
 }
 
 Deno.test("perHost holds at a host that others redirect to", async () => {
@@ -113,7 +107,11 @@ Deno.test("with no Retry-After the pause grows, to a week at most", async () => 
 });
 
 Deno.test("two workers never fetch the same feed, even past the length of a lease", async () => {
-  await using rig = await setUp(feed, { now: undefined, lease: 600, concurrency: 4 }, paths(100));
+  await using rig = await setUp(
+    feed,
+    { now: undefined, lease: 600, concurrency: 4, onNotice() {} },
+    paths(100),
+  );
   const slowly = ({ url }) => url.endsWith("/0") && delay(1500);
   {
     await using _first = running(rig.poller, slowly);

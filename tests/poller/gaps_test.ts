@@ -1,0 +1,128 @@
+import assert from "node:assert/strict";
+import { DAY, HOUR, MINUTE, NOON } from "../_helpers.ts";
+import { reply, rss } from "../_server.ts";
+import { dated, setUp, times } from "./_set_up.ts";
+
+/** A feed that publishes every `gap` and shows ten entries to a page. Entry 0 is from noon. */
+async function setUpScrolling(gap, { channel = () => "", headers = {}, ...options } = {}) {
+  const rig = await setUp(({ path }) => {
+    const page = Number(/\d+/.exec(path) ?? 1);
+    const newest = Math.floor((rig.clock.time - NOON) / gap) - 10 * (page - 1);
+    const items = times(10, (n) => dated(newest - n, NOON + (newest - n) * gap));
+    return reply(200, headers, rss(items, channel(page)));
+  }, options);
+  return Object.assign(rig, {
+    async update() {
+      let event;
+      await rig.poller.pollDue((given) => event = given);
+      return event;
+    },
+  });
+}
+
+const MONTH = { "cache-control": "max-age=2592000" };
+const ttl = () => "<ttl>1440</ttl>";
+
+for (
+  const [name, options, reason, wait] of [
+    ["freshness gives way", { headers: MONTH }, "scroll-out", 4.5 * HOUR],
+    ["the cadence gives way", { eagerness: 1e-3 }, "scroll-out", 4.5 * HOUR],
+    ["minAge holds", { headers: MONTH, minAge: 6 * HOUR }, "min-age", 6 * HOUR],
+    ["an interval holds", { headers: MONTH, interval: 8 * HOUR }, "interval", 8 * HOUR],
+    ["a ttl holds", { channel: ttl }, "ttl", DAY],
+    ["strict freshness holds", { headers: MONTH, hintPolicy: "strict" }, "max-age", 7 * DAY],
+    [
+      "ignored hints do not hold",
+      { headers: MONTH, channel: ttl, hintPolicy: "ignore", interval: HOUR },
+      "interval",
+      HOUR,
+    ],
+  ]
+) {
+  Deno.test(`when entries would scroll out, ${name}`, async () => {
+    await using rig = await setUpScrolling(HOUR, options);
+    await rig.poll();
+    const jitter = await rig.wait() - wait;
+    assert.equal((await rig.feed()).reason, reason);
+    assert.ok(jitter >= 0 && jitter <= (reason === "scroll-out" ? 0 : 3 * MINUTE), `${jitter}`);
+  });
+}
+
+for (const [hintPolicy, isObeyed] of [["default", false], ["strict", true]]) {
+  Deno.test(`a ttl that causes a gap is ${isObeyed ? "still" : "no longer"} obeyed under "${hintPolicy}"`, async () => {
+    await using rig = await setUpScrolling(HOUR, { channel: ttl, hintPolicy });
+    assert.equal((await rig.update()).gap, false);
+    rig.clock.time += await rig.wait();
+    assert.equal((await rig.update()).gap, true);
+    assert.equal((await rig.feed()).reason === "ttl", isObeyed);
+    rig.clock.time += await rig.wait();
+    assert.equal((await rig.update()).gap, isObeyed);
+    rig.clock.time += 30 * DAY;
+    await rig.poll();
+    assert.equal((await rig.feed()).reason, "ttl");
+  });
+}
+
+Deno.test("a ttl is not blamed for a gap that came from our own lateness", async () => {
+  await using rig = await setUpScrolling(DAY, { channel: ttl });
+  await rig.poll();
+  rig.clock.time += 20 * DAY;
+  assert.deepEqual([(await rig.update()).gap, (await rig.feed()).reason], [true, "ttl"]);
+});
+
+const next = (origin) => (page) => `<atom:link rel="next" href="${origin}/page/${page + 1}"/>`;
+const wordPress = () => "<generator>https://wordpress.org/?v=6.4</generator>";
+for (
+  const [name, channel, hours, requests, delivered, gap] of [
+    ['rel="next" fills a gap', next(""), 25, 3, 25, false],
+    ["WordPress's pages fill a gap", wordPress, 25, 3, 25, false],
+    ["five older pages are the most", next(""), 99, 6, 60, true],
+    ["older pages on another origin are not read", next("http://other.invalid"), 25, 1, 10, true],
+    ["older pages are not read without a gap", next(""), 9, 1, 9, false],
+  ]
+) {
+  Deno.test(name, async () => {
+    await using rig = await setUpScrolling(HOUR, { channel });
+    await rig.poll();
+    rig.clock.time += hours * HOUR;
+    const event = await rig.update();
+    assert.deepEqual(event.entries.map(({ id }) => +id), times(delivered, (n) => hours - n));
+    assert.deepEqual([rig.server.requests.length - 1, event.gap], [requests, gap]);
+  });
+}
+
+Deno.test("a feed that replaces its whole batch each day goes back to one poll a day", async () => {
+  await using rig = await setUp(() => {
+    const day = Math.floor(rig.clock.time / DAY);
+    const items = times(10, (n) => dated(`${day}-${n}`, day * DAY));
+    return reply(200, {}, rss(items, "<sy:updatePeriod>daily</sy:updatePeriod>"));
+  });
+  const pollUntil = async (end) => {
+    const gaps = [];
+    while (rig.clock.time < end) {
+      rig.clock.time += await rig.wait();
+      await rig.poller.pollDue(({ gap }) => gaps.push(gap));
+    }
+    return gaps;
+  };
+  await pollUntil(NOON + 7 * DAY);
+  assert.deepEqual(await pollUntil(rig.clock.time + 10 * DAY), times(10, () => false));
+  rig.clock.time += 3 * DAY;
+  let event;
+  await rig.poller.pollDue((given) => event = given);
+  assert.equal(event.gap, true);
+});
+
+Deno.test("a handler that is down for two days loses no entry", async () => {
+  await using rig = await setUpScrolling(22 * MINUTE, { onError() {} });
+  await rig.poll();
+  while (rig.clock.time < NOON + 2 * DAY) {
+    rig.clock.time += await rig.wait();
+    await rig.poller.pollDue(() => assert.fail());
+  }
+  rig.clock.time += await rig.wait();
+  const { entries, gap } = await rig.update();
+  const count = Math.floor((rig.clock.time - NOON) / (22 * MINUTE));
+  assert.deepEqual([entries.map(({ id }) => +id), gap], [times(count, (n) => count - n), false]);
+  assert.deepEqual(entries.at(-1).published, new Date(NOON + 22 * MINUTE));
+});

@@ -1,0 +1,126 @@
+import assert from "node:assert/strict";
+import { StoreError } from "../../mod.ts";
+import { DAY, HOUR, MINUTE, NOON, until } from "../_helpers.ts";
+import { reply, rss } from "../_server.ts";
+import { dated, describe, running, setUp, setUpHosts, times } from "./_set_up.ts";
+
+const feed = () => reply(200, {}, rss());
+const hosts = (count) => times(count, (n) => `http://h${n}.example/`);
+
+for (const count of [3, 40]) {
+  Deno.test(`after a long outage, cron polls all ${count} feeds within half an hour`, async () => {
+    await using rig = await setUpHosts(feed, { interval: HOUR }, hosts(count));
+    await rig.cron(HOUR, HOUR);
+    rig.isOffline = true;
+    await rig.cron(12 * HOUR, 15 * MINUTE);
+    assert.ok(rig.asked.length - count <= 2 * count + 2 * 48, `${rig.asked.length} requests`);
+    assert.deepEqual(rig.notices, ["offline"]);
+    rig.isOffline = false;
+    rig.asked.length = 0;
+    await rig.cron(30 * MINUTE, 15 * MINUTE);
+    assert.deepEqual([rig.asked.length, rig.notices], [count, ["offline", "online"]]);
+    assert.equal((await rig.poller.stats()).active, count);
+  });
+}
+
+Deno.test("run polls what is due at the first probe after the network's return", async () => {
+  await using rig = await setUpHosts(feed, { interval: HOUR }, hosts(20));
+  await rig.poll();
+  rig.isOffline = true;
+  rig.clock.time += 2 * HOUR;
+  await using _run = running(rig.poller);
+  await until(() => rig.notices.length === 1);
+  rig.isOffline = false;
+  rig.clock.time += 20 * MINUTE;
+  await until(async () => (await rig.poller.stats()).active === 20);
+  assert.deepEqual(rig.notices, ["offline", "online"]);
+});
+
+Deno.test("dead hosts among live ones are no outage, and back off", async () => {
+  const send = (url) => url.includes("live") ? feed() : Promise.reject(new TypeError("refused"));
+  await using rig = await setUpHosts(feed, { fetch: send, interval: HOUR }, [
+    ...hosts(30),
+    "http://live.example/",
+  ]);
+  await rig.cron(12 * HOUR, 15 * MINUTE);
+  const dead = await Promise.all(hosts(30).map((url) => rig.poller.get(url)));
+  assert.deepEqual([rig.notices, new Set(dead.map(({ reason }) => reason))], [
+    [],
+    new Set(["backoff"]),
+  ]);
+});
+
+Deno.test("our own lack of descriptors is not held against a feed", async () => {
+  const send = () =>
+    Promise.reject(Object.assign(new Error("too many open files"), { code: "EMFILE" }));
+  await using rig = await setUp(undefined, { fetch: send });
+  const { polled, deferred } = await rig.poller.pollDue(() => {});
+  assert.deepEqual([polled, deferred, (await rig.feed()).state], [0, 1, "active"]);
+  assert.ok(await rig.wait() <= 2 * MINUTE);
+});
+
+for (const [name, jump] of [["a year", 365 * DAY], ["two days", 2 * DAY]]) {
+  Deno.test(`polling goes on after the clock was ${name} ahead`, async () => {
+    const answer = ({ host }) =>
+      host === "h0.example" ? reply(429, { "retry-after": "600000" }) : feed();
+    await using rig = await setUpHosts(answer, {}, hosts(3));
+    rig.clock.time += jump;
+    await rig.poll();
+    await rig.poller.add("http://added.example/");
+    rig.clock.time = NOON + HOUR;
+    assert.equal((await rig.newPoller().pollDue(() => {})).polled, 4);
+    assert.deepEqual(rig.notices, ["clock-jump"]);
+    assert.ok((await rig.poller.get("http://h1.example/")).nextPoll < NOON + DAY);
+  });
+}
+
+Deno.test("run notices that the clock has been set back during a poll", async () => {
+  await using rig = await setUpHosts(feed, {}, hosts(3));
+  rig.clock.time += 365 * DAY;
+  await using _run = running(rig.poller, () => rig.asked.length === 3 && (rig.clock.time = NOON));
+  const isRescheduled = async (url) => (await rig.poller.get(url)).reason === "cadence";
+  await until(async () =>
+    rig.clock.time === NOON && (await Promise.all(hosts(3).map(isRescheduled))).every(Boolean)
+  );
+  for await (const { due } of rig.store.listFeeds()) assert.ok(due < NOON + 2 * DAY);
+});
+
+Deno.test("a handler that times out counts as one that threw, and frees its slot", async () => {
+  const errors = [];
+  const options = {
+    concurrency: 1,
+    handlerTimeout: 20,
+    onError: (error) => errors.push(error.name),
+  };
+  await using rig = await setUp(feed, options, ["/a", "/b"]);
+  const summary = await rig.poller.pollDue(({ url }) => url.endsWith("a") && new Promise(() => {}));
+  assert.deepEqual([summary.failed, summary.updated, errors], [1, 1, ["TimeoutError"]]);
+  assert.deepEqual(await rig.pollNext("/a"), ["updated /a 1"]);
+});
+
+Deno.test("a handler that runs for longer than a lease gives one notice", async () => {
+  await using rig = await setUpHosts(feed, {}, hosts(1));
+  await rig.poller.pollDue(() => (rig.clock.time += 6 * MINUTE, until(() => rig.notices.length)));
+  assert.deepEqual(rig.notices, ["slow-handler"]);
+});
+
+Deno.test("waitForStore rides out an outage, and delivers nothing twice", async () => {
+  await using rig = await setUpHosts(() => reply(200, {}, rss([dated(1, NOON)])), {}, hosts(1));
+  let isDown = false;
+  const failing = (method) => (...args) =>
+    isDown ? Promise.reject(new StoreError("unavailable", "Down")) : rig.store[method](...args);
+  const store = { ...rig.store, writeFeeds: failing("writeFeeds"), nextDue: failing("nextDue") };
+  const events = [];
+  {
+    const handler = (event) => isDown = events.push(describe(event)) === 1;
+    await using _run = running(rig.newPoller({ store }), handler, { waitForStore: true });
+    await until(() => rig.notices.length === 1);
+    rig.clock.time += DAY;
+    isDown = false;
+    await until(() => events.length === 2);
+  }
+  assert.deepEqual([events, rig.notices], [["updated / 1", "unchanged /"], [
+    "store-down",
+    "store-back",
+  ]]);
+});
