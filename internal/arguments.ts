@@ -67,3 +67,8 @@ export function checkFunction<T>(field: string, value: T): T {
   if (value === undefined || typeof value === "function") return value;
   return refuse("invalid-option", field, "a function", value);
 }
+
+export function checkBoolean(field: string, value: boolean): boolean {
+  if (typeof value === "boolean") return value;
+  return refuse("invalid-option", field, "true or false", value);
+}

@@ -1,5 +1,6 @@
 import { type Client, createClient } from "../fetch/request_path.ts";
 import {
+  checkBoolean,
   checkCount,
   checkDuration,
   checkFunction,
@@ -13,7 +14,7 @@ import { checkBounds } from "../timing/check_bounds.ts";
 import type { Notice, NoticeCode } from "./events.ts";
 import type { PollerOptions, WebSubOptions } from "./options.ts";
 import type { Pace } from "./policy/_schedule.ts";
-import { checkBoolean, checkHintPolicy } from "./subscriptions/_check_settings.ts";
+import { checkHintPolicy } from "./subscriptions/_check_settings.ts";
 
 /** The poller's options, checked and with their defaults. */
 export interface Config extends Pace, Pick<PollerOptions, "onError" | "onPoll" | "handlerTimeout"> {

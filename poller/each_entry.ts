@@ -1,5 +1,5 @@
 import type { Entry } from "../feed/types.ts";
-import { checkOptions, refuse } from "../internal/arguments.ts";
+import { checkBoolean, checkOptions, refuse } from "../internal/arguments.ts";
 import type { PollHandler, UpdatedEvent } from "./events.ts";
 import { Receipt } from "./poll/_receipt.ts";
 
@@ -16,7 +16,8 @@ export interface EachEntryOptions {
 /**
  * Makes a handler that calls `action` for each new entry, oldest first and one at a time for each
  * feed. An entry whose call has resolved is not given again. One whose call throws is reported to
- * `onError` and tried again later, and does not hold back the others.
+ * `onError` and tried again later, and does not hold back the others. `handlerTimeout` applies to
+ * each call.
  *
  * @example
  * ```ts
@@ -40,33 +41,26 @@ export function eachEntry(
 ): PollHandler {
   if (typeof action !== "function") refuse("invalid-option", "action", "a function", action);
   checkOptions("options", options);
+  const skipFirst = checkBoolean("skipFirst", options.skipFirst ?? false);
   return (event) => {
-    if (event.type !== "updated" || options.skipFirst && event.first) return undefined;
-    return takeEach(event, action);
+    if (event.type !== "updated" || skipFirst && event.first) return undefined;
+    const [receipt, entries] = [Receipt.of(event), oldestFirst(event.entries)];
+    const take = (entry: Entry): unknown => action(entry, event);
+    return receipt ? receipt.take(entries, take) : takeAlone(entries, take);
   };
 }
 
-async function takeEach(
-  event: UpdatedEvent,
-  action: (entry: Entry, event: UpdatedEvent) => unknown,
-): Promise<void> {
-  const receipt = Receipt.of(event);
-  const errors = receipt?.errors ?? [];
-  const entries = oldestFirst(event.entries);
-  for (const { id } of entries) receipt?.open(id);
+/** For an event that no poller made: with nobody else to tell, the first error is thrown. */
+async function takeAlone(entries: Entry[], take: (entry: Entry) => unknown): Promise<void> {
+  const errors: unknown[] = [];
   for (const entry of entries) {
-    // The entries that are left stay open, and are given again.
-    if (receipt?.isExpired || receipt?.poller.signal.aborted) return;
-    const { id } = entry;
     try {
-      await action(entry, event);
-      receipt?.close(id);
+      await take(entry);
     } catch (error) {
       errors.push(error);
     }
   }
-  // With no poller to tell, the caller must hear of it.
-  if (!receipt && errors.length > 0) throw errors[0];
+  if (errors.length > 0) throw errors[0];
 }
 
 /** Feeds list their newest entry first as a rule, so undated entries are taken from the end. */

@@ -47,7 +47,7 @@ export interface MovedEvent {
   url: string;
   /** The feed's own settings; an empty object if it has none. */
   settings: FeedSettings;
-  /** The new URL. */
+  /** The new URL. The feed is found under it once the handler has resolved. */
   to: string;
 }
 

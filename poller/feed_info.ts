@@ -91,6 +91,6 @@ export interface PollerStats {
   nextPoll?: Date;
   /** The hosts that are not being asked now. `*.example.com` stands for all its subdomains. */
   restingHosts: { host: string; until: Date; cause: "rate-limit" | "timeout" | "pace" }[];
-  /** The errors of the failing feeds, commonest first. */
+  /** The errors of failing feeds and of unhandled entries, commonest first. */
   errors: { code: string; httpStatus?: number; count: number }[];
 }

@@ -21,8 +21,8 @@ export interface FeedSettings {
   /** Whatever your program needs to know about the feed: at most 8 KiB as JSON. */
   data?: JsonValue;
   /**
-   * Request headers, at most 8 KiB as JSON. They go only to the origin that the feed had when they
-   * were set.
+   * Request headers, at most 8 KiB as JSON. They go only to the origin of the URL that they were
+   * set for.
    */
   headers?: Record<string, string>;
   /** A fixed wait in place of the learned one. Hints, freshness and the bounds still apply. */
@@ -49,5 +49,5 @@ export interface FeedChange extends SettingsChange {
   /** The feed's folder, outermost first. */
   folder?: readonly string[] | null;
   /** The address of the feed's web site. */
-  siteUrl?: string | null;
+  siteUrl?: string | URL | null;
 }

@@ -1,5 +1,6 @@
 import { ByteBudget } from "../fetch/request_path.ts";
 import {
+  checkBoolean,
   checkCount,
   checkDuration,
   checkFunction,
@@ -128,11 +129,9 @@ export class Poller {
       // One bound may contradict the other that a feed has, so all are tried before any is written.
       await this.#edit(feeds, (state, { url }) => void applyChange(state, checked, url), options);
     }
-    return await this.#edit(
-      feeds,
-      (state, { url }) => updated(url, state, checked, config),
-      options,
-    );
+    const edit: Edit = (state, { url }, given) =>
+      updated({ url, given }, state, checked, config.client.now(), config);
+    return await this.#edit(feeds, edit, options);
   }
 
   /**
@@ -150,7 +149,7 @@ export class Poller {
 
   /**
    * Makes feeds due now, whatever their schedule, unless `Retry-After` or their host's rest forbids
-   * it. Gives their number. Feeds that are paused or gone are left alone.
+   * it. Feeds that are paused or gone are left alone. Gives the number of the others.
    */
   async refresh(urls: FeedUrls, options: SignalOptions = {}): Promise<number> {
     const { config } = this.#context;
@@ -246,6 +245,7 @@ export class Poller {
   async #runRound(mode: Mode, handler: PollHandler, options: RoundOptions): Promise<PollSummary> {
     if (typeof handler !== "function") refuse("invalid-option", "handler", "a function", handler);
     checkFunction("onError", options.onError);
+    checkBoolean("waitForStore", options.waitForStore ?? false);
     const round = new Round(this.#context, mode, handler, options);
     this.#rounds.add(round);
     return await round.run().finally(() => this.#rounds.delete(round));

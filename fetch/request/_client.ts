@@ -1,10 +1,10 @@
 import {
+  checkBoolean,
   checkCount,
   checkFunction,
   checkOptions,
   checkPositive,
   epochMs,
-  refuse,
 } from "../../internal/arguments.ts";
 import { SECOND } from "../../internal/units.ts";
 import { checkHeaders, type HeaderMap } from "../http/_headers.ts";
@@ -51,7 +51,7 @@ export function createClient(options: ClientOptions): Client {
     timeout: timeout === Infinity ? timeout : checkPositive("timeout", timeout),
     timeouts: new Timeouts(),
     maxBytes: maxBytes === Infinity ? maxBytes : checkCount("maxBytes", maxBytes),
-    publicOnly: checkFlag("publicOnly", publicOnly),
+    publicOnly: checkBoolean("publicOnly", publicOnly),
     fetch: checkFunction("fetch", options.fetch),
     now: now ? () => epochMs("The result of now()", now()) : () => Date.now(),
     resolve,
@@ -61,10 +61,4 @@ export function createClient(options: ClientOptions): Client {
 async function resolve(hostname: string): Promise<string[]> {
   const { lookup } = await import("node:dns/promises");
   return (await lookup(hostname, { all: true })).map(({ address }) => address);
-}
-
-function checkFlag(field: string, value: boolean): boolean {
-  return typeof value === "boolean"
-    ? value
-    : refuse("invalid-option", field, "true or false", value);
 }

@@ -1,5 +1,6 @@
 import type { FeedRow, FeedStore, FeedWrite } from "../../store/feed_store.ts";
 import type { Config } from "../_config.ts";
+import { EntryMemory } from "../entries/_memory.ts";
 import { rewound } from "../policy/_clock_jump.ts";
 import type { Outcome } from "../policy/_decide.ts";
 import { schedule, type Wait } from "../policy/_schedule.ts";
@@ -109,6 +110,7 @@ export class Leases {
     let earliest = Infinity;
     let finished = this.#finished.splice(0);
     while ((finished = finished.filter(({ lease }) => !lease.lost)).length > 0) {
+      await this.#joinMemories(finished);
       const writes = this.#planned(finished, now).map((state, index): FeedWrite => {
         const { lease, outcome: { seen } } = finished[index];
         return { url: lease.url, expect: lease.stamp, row: freeRow(state, stamp), seen };
@@ -150,13 +152,22 @@ export class Leases {
     return end > now + 2 * this.#config.lease;
   }
 
+  /** If another feed has joined one during its poll, the entries of both must be remembered. */
+  async #joinMemories(finished: Finished[]): Promise<void> {
+    for (const { lease, outcome } of finished) {
+      if (!outcome.seen || outcome.state!.moves === lease.state.moves) continue;
+      outcome.seen = EntryMemory.merge(outcome.seen, await this.#store.getSeen(lease.url));
+    }
+  }
+
   /** The state to store for each feed, with its next poll. */
   #planned(finished: Finished[], now: number): State[] {
     const feeds = finished.map(({ lease, outcome }) => {
       const state = outcome.state ? withEdits(outcome.state, lease.state) : lease.state;
       const hold: Wait = { after: "hold", now: state.next, paused: false };
       // A refresh that came during the poll needs its time, even if the poll set none.
-      const wait = outcome.wait ?? (outcome.state && isWoken(state) ? hold : undefined);
+      const needsTime = outcome.state && isWoken(state) && state.reason !== "gone";
+      const wait = outcome.wait ?? (needsTime ? hold : undefined);
       return { url: lease.url, state, wait: wait! };
     });
     const waiting = feeds.filter(({ wait }) => wait);
@@ -175,8 +186,8 @@ export class Leases {
     const isOurs = feed?.row.leased && isSameLease(feed.row.stamp, stamp) &&
       (feed.row.url === url || !this.#held.has(feed.row.url));
     if (!isOurs) {
-      // Unless the store has refused us, a commit of ours may be what changed the row.
-      if (wasRefused) this.#drop(lease);
+      // A feed that has been sent may be changing through a commit or a move of our own.
+      if (wasRefused || !lease.started) this.#drop(lease);
       return;
     }
     this.#held.delete(url);

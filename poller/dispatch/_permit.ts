@@ -1,3 +1,4 @@
+import { SECOND } from "../../internal/units.ts";
 import { hostOf } from "../../internal/url.ts";
 import type { Outcome } from "../policy/_decide.ts";
 import { holdBack, holdForOutage, RELEASE } from "../policy/_hold_back.ts";
@@ -5,6 +6,9 @@ import type { State } from "../record/_state.ts";
 import type { RoundContext } from "./_context.ts";
 import type { Lease } from "./_leases.ts";
 import type { Waiter } from "./_rate_limiter.ts";
+
+/** For this long after its claim, a feed is sent without a look for edits by other processes. */
+const TRUSTED_FOR = SECOND;
 
 /** Thrown, through the request path if need be, when a poll ends without a result. */
 export class NotSent {
@@ -26,6 +30,7 @@ export class Permit implements Waiter {
   readonly #url: string;
   #refusal: Outcome | undefined;
   #endProbe: (() => void) | undefined;
+  #readAt = Date.now();
 
   constructor(context: RoundContext, lease: Lease) {
     this.#context = context;
@@ -59,21 +64,28 @@ export class Permit implements Waiter {
 
   /** Resolves at the moment when a request to `host` may be sent. */
   async waitAt(host: string): Promise<void> {
-    const { config: { client }, limiter, hosts, leases, turns } = this.#context;
+    const { limiter, hosts, turns } = this.#context;
     this.hostName = host;
     while (true) {
       const name = hosts.groupOf(host);
       if (!await limiter.enter(this, name)) throw new NotSent(this.#refusal!);
-      // After the machine has slept, another worker may have had this feed.
-      if (this.#lease.end <= client.now() && !this.#lease.started) {
-        await leases.renew([this.#lease], client.now());
-        if (!this.isWanted()) continue;
-      }
+      if (!this.#lease.started && await this.#catchUp() && !this.isWanted()) continue;
       const wait = turns.isNeeded ? await turns.take(name) : 0;
       if (wait === 0) break;
       limiter.postpone(this, wait);
     }
     this.#lease.started = true;
+  }
+
+  /** After a long wait, reads the feed again. False if there was no need. */
+  #catchUp(): Promise<boolean> | false {
+    const { config: { client }, leases } = this.#context;
+    const lease = this.#lease;
+    // After the machine has slept, another worker may have had this feed.
+    if (lease.end <= client.now()) return leases.renew([lease], client.now()).then(() => true);
+    if (Date.now() - this.#readAt < TRUSTED_FOR) return false;
+    this.#readAt = Date.now();
+    return leases.reload([lease.url]).then(() => true);
   }
 
   /** Throws if the feed has been removed, or moved by its user, since it was claimed. */

@@ -5,7 +5,7 @@ import type { PollHandler, PollSummary } from "../events.ts";
 import { notesOf } from "../health/_notes.ts";
 import type { RunOptions } from "../options.ts";
 import type { Mode } from "../policy/_hold_back.ts";
-import { Delivery } from "../poll/_delivery.ts";
+import { Delivery, OUT_OF_BUDGET } from "../poll/_delivery.ts";
 import { pollFeed } from "../poll/_poll_feed.ts";
 import { newStamp } from "../record/_stamp.ts";
 import { Alarm } from "./_alarm.ts";
@@ -61,7 +61,9 @@ export class Round {
   async run(): Promise<PollSummary> {
     const { signal, budget, waitForStore } = this.#options;
     const stopListening = onAbort(signal, this.#stop);
-    const cancelBudget = budget === undefined ? undefined : after(budget, this.#stop);
+    const cancelBudget = budget === undefined
+      ? undefined
+      : after(budget, () => this.#stop(OUT_OF_BUDGET));
     if (signal?.aborted) this.#stop();
     try {
       if (this.#context.config.callbackUrl) await this.#loadWebSub();
@@ -191,8 +193,8 @@ export class Round {
     this.#stop();
   }
 
-  readonly #stop = (): void => {
-    this.#stopper.abort();
+  readonly #stop = (reason?: unknown): void => {
+    this.#stopper.abort(reason);
     this.#context.limiter.review();
     this.#alarm.ring();
   };

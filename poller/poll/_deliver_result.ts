@@ -43,18 +43,19 @@ export async function deliverResult(
   if (answer.kind === "gone" && state.retries) failure ??= { error: taken?.firstError };
   else if (!update || answer.kind === "error" || answer.kind === "gone") {
     failure = await context.delivery.deliver(eventOf(url, settings, answer));
-    if (failure && !taken && context.signal.aborted) throw new NotSent(RELEASE);
+    if (failure?.isStop && !taken) throw new NotSent(RELEASE);
   }
 
   let outcome = failure ? undelivered(old, decision, failure.error, now) : decision;
   // What the handler had not taken when the round was stopped is due at once.
-  if (context.signal.aborted && state.retries) {
+  const hasErrors = failure && !failure.isStop || taken?.hasErrors;
+  if (context.signal.aborted && !hasErrors && (state.retries || failure)) {
     const { failures, lastError, next, reason } = old;
     outcome = { state: { ...outcome.state, failures, lastError, next, reason } };
   }
   // Entries that did not fit in the backlog come back only with the whole document.
   if (news?.memory.needsDocument) outcome.state.etag = outcome.state.lastModified = undefined;
-  const hasFailed = failure || answer.kind === "error" || taken?.hasErrors;
+  const hasFailed = hasErrors || answer.kind === "error";
   const result = hasFailed ? "failed" : resultOf(answer, update);
   return { outcome: { ...outcome, seen: taken?.seen }, result, entries: taken?.count ?? 0, gap };
 }
@@ -81,7 +82,12 @@ async function deliverEntries(
   const given = event.entries.map((entry): [string, Entry] => [entry.id, entry]);
   const head = answer.kind === "changed" ? answer.document.head : memory.backlog.head!;
   const feedKey = state.backlogKey ?? hash48(event.url);
-  const receipt = new Receipt(event, feedKey, { signal, notes, now: config.client.now });
+  const receipt = new Receipt(event, feedKey, {
+    signal,
+    notes,
+    handlerTimeout: config.handlerTimeout,
+    now: config.client.now,
+  });
   const failure = await delivery.deliver(event, receipt);
 
   const left = given.filter(([id]) => !receipt.isHandled(id, !failure)).map(([, entry]) => entry);

@@ -1,14 +1,20 @@
 import { maskPasswords } from "../../internal/mask_passwords.ts";
-import { after } from "../../internal/wait.ts";
+
 import type { Config } from "../_config.ts";
 import type { PollEvent, PollHandler, PollReport, PollSummary } from "../events.ts";
 import type { PollerOptions } from "../options.ts";
+import { withinTimeout } from "./_handler_timeout.ts";
 import type { Receipt } from "./_receipt.ts";
 
 const MOST_ERRORS = 100;
 
+/** The reason with which a round is stopped when its budget runs out. */
+export const OUT_OF_BUDGET: DOMException = new DOMException("The budget has run out", "AbortError");
+
 export interface Failure {
   error: unknown;
+  /** The handler was stopped along with the round, which is no fault of the feed's. */
+  isStop?: boolean;
 }
 
 /** Calls the handler, reports what it throws, and keeps count. */
@@ -51,14 +57,14 @@ export class Delivery {
     let failure: Failure | undefined;
     this.#running.add(call);
     try {
-      await this.#withinTimeout(this.#handler(event), receipt);
+      const isExtended = (): boolean => receipt?.isTaking ?? false;
+      await withinTimeout(this.#handler(event), this.#config.handlerTimeout, isExtended);
     } catch (error) {
-      failure = { error };
+      failure = { error, isStop: this.#isStop(error) };
     }
     this.#running.delete(call);
-    // A handler that was stopped along with the round is no fault of the feed's.
-    if (this.#signal.aborted) return failure;
-    for (const error of [...receipt?.errors ?? [], ...failure ? [failure.error] : []]) {
+    const errors = receipt?.end((error) => !this.#isStop(error)) ?? [];
+    for (const error of failure && !failure.isStop ? [...errors, failure.error] : errors) {
       await this.#report(error, event, call.url);
     }
     return failure;
@@ -88,17 +94,10 @@ export class Delivery {
     );
   }
 
-  #withinTimeout(result: unknown, receipt: Receipt | undefined): unknown {
-    const { handlerTimeout } = this.#config;
-    if (handlerTimeout === undefined || result === undefined) return result;
-    return new Promise((resolve, reject) => {
-      const cancel = after(handlerTimeout, () => {
-        if (receipt) receipt.isExpired = true;
-        const message = `The handler took longer than handlerTimeout, ${handlerTimeout} ms`;
-        reject(new DOMException(message, "TimeoutError"));
-      });
-      Promise.resolve(result).then(resolve, reject).finally(cancel);
-    });
+  /** A handler may hear of the program's own abort, but not of a budget's end. */
+  #isStop(error: unknown): boolean {
+    const { aborted, reason } = this.#signal;
+    return aborted && (reason !== OUT_OF_BUDGET || error === reason);
   }
 
   async #report(error: unknown, event: PollEvent, url: string): Promise<void> {

@@ -1,5 +1,5 @@
 import { isSameSite } from "../../fetch/request_path.ts";
-import type { FeedRow, FeedWrite } from "../../store/feed_store.ts";
+import type { FeedRow, FeedStore, FeedWrite } from "../../store/feed_store.ts";
 import type { RoundContext } from "../dispatch/_context.ts";
 import type { Lease } from "../dispatch/_leases.ts";
 import { encodeRecord } from "../record/_record.ts";
@@ -16,7 +16,7 @@ export interface Move {
 
 /**
  * Moves a held feed where its publisher says, in one step. Gives the lease of the new URL; "joined"
- * if a worker is polling that URL already; or "lost" if the feed is no longer ours.
+ * if a worker is polling that URL already; or "lost" if the feed is no longer ours to move.
  */
 export async function followMove(
   context: RoundContext,
@@ -29,34 +29,38 @@ export async function followMove(
   const stamp = newStamp();
   // If we have the target in our own queue, its poll would only repeat the one just made.
   const ownTarget = leases.takeQueued(to) ?? 0;
-  try {
-    while (true) {
-      const now = client.now();
-      const [source, target] = await Promise.all([store.getFeed(url), store.getFeed(to)]);
-      // Judged by what is stored, since the store's answer to a write can be lost on its way.
-      if (target && isSameLease(target.stamp, stamp)) {
-        return Object.assign(leases.hold(target, stateOf(target, now)!), { started: true });
-      }
-      if (source?.stamp === stamp) return "joined";
-      if (!source?.leased || !isSameLease(source.stamp, from.stamp)) return "lost";
-      const isBusy = target?.leased && target.due > now && !isSameLease(target.stamp, ownTarget);
-      const arrival = isBusy
-        ? handOver(source, target, now)
-        : await arrive(context, source, target, move, stamp);
-      await store.writeFeedPair(aliasWrite(source, to, stamp), arrival);
+  while (true) {
+    const now = client.now();
+    const [source, target] = await Promise.all([store.getFeed(url), store.getFeed(to)]);
+    // Judged by what is stored, since the store's answer to a write can be lost on its way.
+    if (target && isSameLease(target.stamp, stamp)) {
+      leases.lose(url);
+      return Object.assign(leases.hold(target, stateOf(target, now)!), { started: true });
     }
-  } finally {
-    leases.lose(url);
+    if (source?.stamp === stamp) {
+      leases.lose(url);
+      return "joined";
+    }
+    if (!source?.leased || !isSameLease(source.stamp, from.stamp)) return "lost";
+    const isBusy = target?.leased && target.due > now && !isSameLease(target.stamp, ownTarget);
+    const arrival = isBusy
+      ? await handOver(store, source, target, now)
+      : await arrive(context, source, target, move, stamp);
+    await store.writeFeedPair(aliasWrite(source, to, stamp), arrival);
   }
 }
 
-/** The worker that holds the target is about to write its memory, so only the settings can join. */
-function handOver(source: FeedRow, target: FeedRow, now: number): FeedWrite {
+/** Gives a feed's settings and memory to the feed at its new URL, which a worker is polling. */
+async function handOver(
+  store: FeedStore,
+  source: FeedRow,
+  target: FeedRow,
+  now: number,
+): Promise<FeedWrite> {
   const other = stateOf(target, now)!;
-  return editWrite(target, {
-    ...other,
-    ...subscriptionAt(target.url, other, stateOf(source, now)),
-  });
+  const subscription = subscriptionAt(target.url, other, stateOf(source, now));
+  const write = editWrite(target, { ...other, ...subscription, moves: (other.moves ?? 0) + 1 });
+  return { ...write, seen: await joinedSeen(store, target.url, source.url) };
 }
 
 /** The row at the new URL: leased to us, with the memory of both feeds if there are two. */

@@ -78,7 +78,7 @@ async function move(
   { movedTo, isDiscovered, reply }: Answer,
   asked: State,
 ): Promise<Lease | undefined> {
-  const { config: { client }, leases, delivery, signal } = context;
+  const { config: { client }, leases, delivery } = context;
   const [url, to, settings] = [lease.url, movedTo!, settingsOf(lease.state)];
   const report = {
     duration: 0,
@@ -90,18 +90,20 @@ async function move(
   };
   const failure = await delivery.deliver({ type: "moved", url, settings, to });
   if (failure) {
-    if (signal.aborted) throw new NotSent(RELEASE);
+    if (failure.isStop) throw new NotSent(RELEASE);
     delivery.count({ ...report, url, result: "failed" });
     return void leases.finish(lease, afterHandlerError(asked, failure.error, client.now()));
   }
   delivery.summary.moved++;
-  const moved = await followMove(context, lease, { to, isDiscovered });
+  // The handler may have moved the feed itself.
+  const moved = lease.url === url ? await followMove(context, lease, { to, isDiscovered }) : "lost";
+  if (moved === "lost") throw new NotSent(RELEASE);
   if (moved === "joined") {
     // Whoever holds the new URL delivers its entries.
     const failed = await delivery.deliver({ type: "unchanged", url: to, settings });
     delivery.count({ ...report, url: to, result: failed ? "failed" : "unchanged" });
   }
-  return typeof moved === "string" ? undefined : moved;
+  return moved === "joined" ? undefined : moved;
 }
 
 /** What to store for a feed that was put off, or whose round was stopped during its request. */

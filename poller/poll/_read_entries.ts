@@ -70,7 +70,7 @@ async function loadSeen(
   lease: Lease,
   state: State,
 ): Promise<Uint8Array> {
-  if (state.bodyHash === undefined && !state.retries) return NO_BYTES;
+  if (state.bodyHash === undefined && !state.retries && !lease.state.moves) return NO_BYTES;
   const { url } = lease;
   const seen = await store.getSeen(url);
   if (seen.length > 0) return seen;

@@ -53,6 +53,7 @@ const FIELDS = [
   "backlogKey",
   "firstUnhandled",
   "movedFrom",
+  "moves",
   "announced",
   "hub",
   "webSub",

@@ -24,6 +24,8 @@ export interface Editable {
   strayed: boolean;
   /** Where a permanent redirect brought the feed from, in case that was a mistake. */
   movedFrom?: { url: string; strayed: boolean };
+  /** How often the user has moved it, or another feed has joined it. Either changes its `seen`. */
+  moves?: number;
   /** The latest request for a poll out of turn, and how many there have been. */
   wake?: { count: number; at: number; reason: "refresh" | "push" };
   /** When its hub last pushed. */
@@ -120,9 +122,15 @@ export function newState(now: number, title?: string): State {
 /** The result of a poll, with the edits that were made during that poll. */
 export function withEdits(result: State, edited: Editable): State {
   const { settings, headersOrigin, folder, siteUrl, strayed, movedFrom } = edited;
-  const { wake, pushedAt, webSub } = edited;
-  const subscription = { settings, headersOrigin, folder, siteUrl, strayed, movedFrom };
-  return { ...result, ...subscription, wake, pushedAt, webSub };
+  const { moves, wake, pushedAt, webSub } = edited;
+  const state: State = {
+    ...result,
+    ...{ settings, headersOrigin, folder, siteUrl, strayed, movedFrom },
+    ...{ moves, wake, pushedAt, webSub },
+  };
+  if (moves === result.moves || !isWoken(state)) return state;
+  // The user has moved the feed, so its failure or its 410 was that of the old URL.
+  return { ...state, reason: "refresh", failures: 0, lastError: undefined };
 }
 
 /** Whether a refresh or a push is waiting for its poll. */

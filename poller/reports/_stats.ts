@@ -21,7 +21,7 @@ export async function gatherStats(
     oldestDue = Math.min(oldestDue, state.next);
     if (leasedUntil === undefined) firstFree = Math.min(firstFree, state.next);
     else [counts.leased, lastLease] = [counts.leased + 1, Math.max(lastLease, leasedUntil)];
-    if (status !== "failing" || !state.lastError) continue;
+    if (!state.lastError) continue;
     const { code, message } = state.lastError;
     const httpStatus = code === "http" && Number(/answered (\d+)/.exec(message)?.[1]) || undefined;
     const error = errors.get(code + httpStatus) ?? withoutUndefined({ code, httpStatus, count: 0 });

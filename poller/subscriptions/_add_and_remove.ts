@@ -1,3 +1,5 @@
+import { ArgumentError } from "../../internal/argument_error.ts";
+import { maskPasswords } from "../../internal/mask_passwords.ts";
 import type { FeedStore, FeedWrite } from "../../store/feed_store.ts";
 import type { NewFeed } from "../options.ts";
 import { freeRow } from "../record/_record.ts";
@@ -46,7 +48,12 @@ function firstState(url: string, feed: NewFeed | undefined, now: number): State 
   const { title, settings, folder, siteUrl } = feed ?? {};
   const state = newState(now, typeof title === "string" ? title : undefined);
   if ((settings ?? folder ?? siteUrl) === undefined) return state;
-  return applyChange(state, checkChange({ settings, folder, siteUrl }), url);
+  try {
+    return applyChange(state, checkChange({ settings, folder, siteUrl }), url);
+  } catch (error) {
+    if (error instanceof ArgumentError) error.message += ` (${maskPasswords(url)})`;
+    throw error;
+  }
 }
 
 async function neverDue(store: FeedStore, urls: string[]): Promise<string[]> {

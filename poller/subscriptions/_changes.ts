@@ -1,16 +1,31 @@
 // What `update`, `refresh` and `revive` do to a feed's state. All of it is pure.
 import { isWoken, type State } from "../record/_state.ts";
 import { type Pace, schedule, type Wait } from "../policy/_schedule.ts";
-import { applyChange, type CheckedChange } from "./_check_settings.ts";
+import { applyChange, type CheckedChange, setsHeaders } from "./_check_settings.ts";
 
 const SCHEDULE_SETTINGS = ["interval", "minAge", "maxAge", "eagerness", "hintPolicy"] as const;
 /** These feeds wait for something that no setting changes. */
 const FIXED_REASONS = ["new", "revived", "gone", "offline", "clock-jump"];
 
-export function updated(url: string, old: State, change: CheckedChange, pace: Pace): State {
-  const state = applyChange(old, change, url);
-  const isSame = SCHEDULE_SETTINGS.every((name) => state.settings?.[name] === old.settings?.[name]);
-  return isSame ? state : rescheduled(url, state, pace);
+/** The feed at `url` after an update, which the program made to the URL `given`. */
+export function updated(
+  { url, given }: { url: string; given: string },
+  old: State,
+  change: CheckedChange,
+  now: number,
+  pace: Pace,
+): State {
+  let state = applyChange(old, change, given);
+  if (SCHEDULE_SETTINGS.some((name) => state.settings?.[name] !== old.settings?.[name])) {
+    state = rescheduled(url, state, pace);
+  }
+  // New headers are usually the cure for a feed's failures, so they are tried at once.
+  if (setsHeaders(old, change) && state.failures > 0) {
+    state = woken(url, state, "refresh", now, pace);
+  }
+  // The time that a feed spent paused is no lateness of ours.
+  const isResumed = old.settings?.paused && !state.settings?.paused;
+  return isResumed ? { ...state, next: Math.max(state.next, now), waitingSince: undefined } : state;
 }
 
 /** Plans the next poll again, as if the last one had just ended. */

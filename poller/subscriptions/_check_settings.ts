@@ -1,7 +1,13 @@
 // Checks what a program says about a feed. The limits keep the feed's record within 32 KiB.
 import { checkHeaders } from "../../fetch/request_path.ts";
 import { ArgumentError } from "../../internal/argument_error.ts";
-import { checkDuration, checkOptions, checkPositive, refuse } from "../../internal/arguments.ts";
+import {
+  checkBoolean,
+  checkDuration,
+  checkOptions,
+  checkPositive,
+  refuse,
+} from "../../internal/arguments.ts";
 import { utf8 } from "../../internal/bytes.ts";
 import { checkBounds } from "../../timing/check_bounds.ts";
 import type { FeedChange, FeedSettings, HintPolicy, JsonValue } from "../feed_settings.ts";
@@ -29,7 +35,8 @@ const CHECKS: Record<keyof FeedSettings, Check> = {
 };
 
 /** A change whose values have been checked and copied. `null` clears a field. */
-export interface CheckedChange extends Pick<FeedChange, "siteUrl"> {
+export interface CheckedChange {
+  siteUrl?: string | null;
   settings: Record<string, unknown>;
   folder?: string[] | null;
 }
@@ -56,14 +63,17 @@ export function checkChange(change: FeedChange): CheckedChange {
   };
 }
 
-/** Merges a change into a feed at `url`. Throws if its bounds would contradict each other. */
+/**
+ * Merges a change into a feed that the program calls `url`. New headers are for that URL's origin,
+ * wherever its publisher has moved the feed. Throws if the bounds would contradict each other.
+ */
 export function applyChange<T extends Editable>(old: T, change: CheckedChange, url: string): T {
   const { folder = old.folder, siteUrl = old.siteUrl } = change;
   const merged = Object.entries({ ...old.settings, ...change.settings })
     .filter(([, value]) => value !== null);
   const settings: FeedSettings = Object.fromEntries(merged);
   checkBounds(settings);
-  const origin = change.settings.headers ? new URL(url).origin : old.headersOrigin;
+  const origin = setsHeaders(old, change) ? new URL(url).origin : old.headersOrigin;
   return {
     ...old,
     settings: merged.length > 0 ? settings : undefined,
@@ -71,6 +81,13 @@ export function applyChange<T extends Editable>(old: T, change: CheckedChange, u
     folder: folder?.length ? folder : undefined,
     siteUrl: siteUrl || undefined,
   };
+}
+
+/** A program that writes all settings back to change one does not mean to set the headers anew. */
+export function setsHeaders(old: Editable, { settings }: CheckedChange): boolean {
+  if (!settings.headers) return false;
+  const areSame = JSON.stringify(settings.headers) === JSON.stringify(old.settings?.headers);
+  return !areSame || Object.keys(settings).length === 1;
 }
 
 /** A feed's settings as a program gets them: a copy, which it may change freely. */
@@ -84,11 +101,6 @@ export function settingsOf({ settings }: Editable): FeedSettings {
 export function checkHintPolicy(field: string, policy: HintPolicy): HintPolicy {
   if (["default", "strict", "ignore"].includes(policy)) return policy;
   return refuse("invalid-option", field, '"default", "strict" or "ignore"', policy);
-}
-
-export function checkBoolean(field: string, value: boolean): boolean {
-  if (typeof value === "boolean") return value;
-  return refuse("invalid-option", field, "true or false", value);
 }
 
 function checkData(field: string, data: JsonValue): JsonValue {
@@ -132,7 +144,8 @@ function checkFolder(folder: readonly string[]): string[] {
   return JSON.parse(checkSize("folder", JSON.stringify(folder), MOST_FOLDER_BYTES));
 }
 
-function checkSiteUrl(url: string): string {
+function checkSiteUrl(given: string | URL): string {
+  const url = given instanceof URL ? given.href : given;
   if (isNotText(url)) refuse("invalid-option", "siteUrl", "text", url);
   checkSize("siteUrl", JSON.stringify(url), LONGEST_LINK);
   return url;

@@ -7,8 +7,11 @@ import { findFeed } from "./_urls.ts";
 
 const EDITS_AT_ONCE = 200;
 
-/** Gives a feed's new state, or nothing to leave it alone. It may be called more than once. */
-export type Edit = (state: State, row: FeedRow) => State | undefined;
+/**
+ * Gives a feed's new state, or nothing to leave it alone. It may be called more than once. `given`
+ * is the URL that the feed was asked for by, which may be one that it has moved from.
+ */
+export type Edit = (state: State, row: FeedRow, given: string) => State | undefined;
 
 /** Applies `edit` to each feed, and gives the URLs of those that it changed. */
 export async function editFeeds(
@@ -22,18 +25,21 @@ export async function editFeeds(
   const changed = new Set<string>();
   while (queue.length > 0) {
     signal?.throwIfAborted();
-    const lookups = queue.splice(-EDITS_AT_ONCE).map((url) => findFeed(store, url, now));
+    const batch = queue.splice(-EDITS_AT_ONCE);
+    const found = await Promise.all(batch.map((url) => findFeed(store, url, now)));
     // By URL, since several aliases may lead to one feed.
-    const writes = new Map<string, FeedWrite>();
-    for (const { feed } of await Promise.all(lookups)) {
-      const state = feed && !changed.has(feed.row.url) && edit(feed.state, feed.row);
-      if (state) writes.set(feed.row.url, editWrite(feed.row, state));
+    const byUrl = new Map<string, { given: string; write: FeedWrite }>();
+    for (const [index, { feed }] of found.entries()) {
+      const given = batch[index];
+      const state = feed && !changed.has(feed.row.url) && edit(feed.state, feed.row, given);
+      if (state) byUrl.set(feed.row.url, { given, write: editWrite(feed.row, state) });
     }
-    if (writes.size === 0) continue;
-    const written = await store.writeFeeds([...writes.values()]);
-    for (const [index, url] of [...writes.keys()].entries()) {
-      if (written[index]) changed.add(url);
-      else queue.push(url);
+    if (byUrl.size === 0) continue;
+    const edits = [...byUrl.values()];
+    const written = await store.writeFeeds(edits.map(({ write }) => write));
+    for (const [index, { given, write }] of edits.entries()) {
+      if (written[index]) changed.add(write.url);
+      else queue.push(given);
     }
   }
   return changed;

@@ -33,9 +33,10 @@ export async function moveFeed(
       lastError: undefined,
       strayed: false,
       movedFrom: undefined,
+      moves: Math.max(feed.state.moves ?? 0, other?.moves ?? 0) + 1,
     };
     // A worker that holds either row goes on holding the feed, and commits it at its new URL.
-    const holder = target?.leased ? target : feed.row;
+    const holder = target?.leased && !feed.row.leased ? target : feed.row;
     const { row } = editWrite(holder, woken(to, moved, "refresh", now, pace));
     const seen = await joinedSeen(store, feed.row.url, other && to);
     const arrival = { url: to, expect: target?.stamp, row, seen };

@@ -87,8 +87,8 @@ Deno.test("entries that were taken before a stop or a time-out are not given aga
   const stopper = new AbortController();
   assert.deepEqual(await take(rig, () => stopper.abort(), {}, stopper), ["1", "AbortError"]);
   assert.ok(await rig.wait() <= 0);
-  assert.deepEqual(await take(rig, ({ id }) => id === "3" && new Promise(() => {})), ["2"]);
-  assert.deepEqual(await take(rig), ["3", "4"]);
+  assert.deepEqual(await take(rig, ({ id }) => id === "3" && new Promise(() => {})), ["2", "4"]);
+  assert.deepEqual(await take(rig), ["3"]);
 });
 
 Deno.test("eachEntry works on a copy of the event, inside another handler", async () => {

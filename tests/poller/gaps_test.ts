@@ -55,7 +55,7 @@ for (const [hintPolicy, isObeyed] of [["default", false], ["strict", true]]) {
     rig.clock.time += await rig.wait();
     assert.equal((await rig.update()).gap, true);
     assert.equal((await rig.feed()).reason === "ttl", isObeyed);
-    rig.clock.time += await rig.wait();
+    rig.clock.time += Math.max(HOUR, await rig.wait());
     assert.equal((await rig.update()).gap, isObeyed);
     rig.clock.time += 30 * DAY;
     await rig.poll();
