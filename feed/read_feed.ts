@@ -56,7 +56,7 @@ export function readFeed(body: Uint8Array | string, options: ReadFeedOptions = {
 
 function readDraft(text: string, totals: Totals): FeedDraft | undefined {
   const { kind, start } = sniff(text);
-  if (isXmlFeed(kind)) return readXmlFeed(text.slice(start), kind, totals);
+  if (isXmlFeed(kind)) return readXmlFeed(text, start, kind, totals);
   return kind === "json" ? readJsonFeed(text.slice(start), totals) : undefined;
 }
 

@@ -2,6 +2,7 @@ import { normalizeEncoding } from "npm:@exodus/bytes@1.16.0/encoding.js";
 
 // Further than the 1,024 bytes of the HTML standard, since servers put warnings before the text.
 const HEAD_BYTES = 4096;
+const USUAL_PROLOG_BYTES = 256;
 const CHARSET = /;\s*charset\s*=\s*["']?([\w.:-]+)/i;
 const DECLARATION = /<\?xml\s[^<>]*?encoding\s*=\s*["']?\s?([\w.:-]+)/i;
 const META = /<meta\s[^<>]*?charset\s*=\s*["']?\s?([\w.:-]+)/i;
@@ -27,7 +28,8 @@ const utf8 = new TextDecoder();
 
 /** The encodings that the HTTP header and then the body claim, by their WHATWG names. */
 export function findLabels(bytes: Uint8Array, contentType: string | undefined): string[] {
-  const head = utf8.decode(bytes.subarray(0, HEAD_BYTES));
+  const opening = utf8.decode(bytes.subarray(0, USUAL_PROLOG_BYTES));
+  const head = NOT_HTML.test(opening) ? opening : utf8.decode(bytes.subarray(0, HEAD_BYTES));
   return [CHARSET.exec(contentType ?? "")?.[1], labelInBody(head)]
     .flatMap((label) => label === undefined ? [] : encodingName(label.toLowerCase()) ?? []);
 }

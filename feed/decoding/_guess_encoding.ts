@@ -23,6 +23,14 @@ const GARBLED = [
   /[‚ƒ][¡-ÿ][‚ƒ]|[\x81\x8d\x8f\x90\x9d][^\0-?]/,
 ];
 
+/** The letters of Czech, Hungarian, Polish and Turkish come out as these, which are rarer in the West. */
+const RARE_LETTER = /[ðõøûýþ]/;
+
+/** Whether text that reads well as windows-1252 is worth a guess at another encoding. */
+export function hasRareLetters(text: string): boolean {
+  return RARE_LETTER.test(text);
+}
+
 /** Whether text that was read as windows-1252 is plainly in another encoding. */
 export function looksGarbled(text: string): boolean {
   return GARBLED.some((pattern) => pattern.test(text));

@@ -2,7 +2,7 @@ import { getBOMEncoding, legacyHookDecode } from "npm:@exodus/bytes@1.16.0/encod
 import { replaceEach } from "../_replace_each.ts";
 import { decodeDamagedUtf8, surveyUtf8 } from "./_damaged_utf8.ts";
 import { findLabels } from "./_find_labels.ts";
-import { guessEncoding, looksGarbled } from "./_guess_encoding.ts";
+import { guessEncoding, hasRareLetters, looksGarbled } from "./_guess_encoding.ts";
 
 const WESTERN = "windows-1252";
 const SAMPLE_CHARACTERS = 1000;
@@ -94,7 +94,8 @@ function decodeInvalidUtf8(bytes: Uint8Array, legacy: string[]): Decoded {
   if (isUtf8 && good >= bad) return { text };
 
   const garbled = western && looksGarbled(text);
-  const encoding = western ? guessEncoding(bytes, garbled) : undefined;
+  const suspect = label === undefined || (western && !garbled && hasRareLetters(text));
+  const encoding = suspect ? guessEncoding(bytes, garbled) : undefined;
   if (encoding && label === undefined) return guessed(bytes, encoding, text);
   return { text, doubtful: garbled || encoding !== undefined || isRiddled(text) };
 }

@@ -28,6 +28,7 @@ export interface TagHandler {
 }
 
 const LOWER_CASE = 0x20;
+const NAME_SLOTS = 256;
 const SPACE = 0x20;
 const HYPHEN = 0x2d;
 const SLASH = 0x2f;
@@ -61,6 +62,7 @@ export class TagReader implements TokenizerCallbacks, StartTag {
   /** Where in the text the tokenizer's offsets start. */
   #origin = 0;
   #found = false;
+  readonly #recentNames = new Array<string>(NAME_SLOTS).fill("");
 
   constructor(text: string, language: "xml" | "html", handler: TagHandler) {
     this.#text = text;
@@ -90,7 +92,7 @@ export class TagReader implements TokenizerCallbacks, StartTag {
       const selfClosing = text.charCodeAt(at) === SLASH;
       const last = selfClosing ? at + 1 : at;
       if (text.charCodeAt(last) === GREATER) {
-        this.name = text.slice(start + 1, afterName);
+        this.name = this.nameAt(start + 1, afterName);
         this.start = start;
         this.onopentagend(last, selfClosing);
         return last + 1;
@@ -105,6 +107,20 @@ export class TagReader implements TokenizerCallbacks, StartTag {
       this.onattribdata(equals + 2, end);
       at = end + 1;
     }
+  }
+
+  /** A name in the text. A name that recurs is given as one string, which V8 hashes only once. */
+  nameAt(start: number, end: number): string {
+    const text = this.#text;
+    const length = end - start;
+    const slot = (length * 37 + text.charCodeAt(start) * 11 + text.charCodeAt(end - 2) * 3) %
+      NAME_SLOTS;
+    const recent = this.#recentNames[slot];
+    let same = 0;
+    if (recent.length === length) {
+      while (same < length && recent.charCodeAt(same) === text.charCodeAt(start + same)) same++;
+    }
+    return same === length ? recent : this.#recentNames[slot] = text.slice(start, end);
   }
 
   attributeName(index: number, initial: string): string | undefined {

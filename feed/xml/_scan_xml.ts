@@ -12,10 +12,10 @@ const TAG_WITH_MARKUP = /<[\w:.-]+(?:\s+[\w:.-]+=(?:"[^"]{0,2000}"|'[^']{0,2000}
  * and never text or CDATA. It gets one tag at a time, so that "a < b" or an unclosed quote cannot
  * swallow the rest of the feed.
  */
-export function scanXml(text: string, handler: Required<TagHandler>): void {
+export function scanXml(text: string, from: number, handler: Required<TagHandler>): void {
   const reader = new TagReader(text, "xml", handler);
   let lastInstructionEnd: number | undefined;
-  for (let at = text.indexOf("<"); at >= 0; at = text.indexOf("<", at)) {
+  for (let at = text.indexOf("<", from); at >= 0; at = text.indexOf("<", at)) {
     const first = text.charCodeAt(at + 1);
     if (first === BANG) {
       if (text.startsWith("[CDATA[", at + 2)) at = after(text, "]]>", at);
@@ -31,7 +31,7 @@ export function scanXml(text: string, handler: Required<TagHandler>): void {
       if (first !== SLASH) {
         at = end === start ? at + 1 : reader.readWellFormed(at, end) ?? tokenize(text, at, reader);
       } else if (end > start && text.charCodeAt(end) === GREATER) {
-        handler.endTag(text.slice(start, end), at);
+        handler.endTag(reader.nameAt(start, end), at);
         at = end + 1;
       } else at = tokenize(text, at, reader);
     }

@@ -33,9 +33,14 @@ const SELDOM_CLOSED =
 const FEED_ELEMENTS = /^(?:channel|item|entry)$/;
 
 /** Walks `text` once, with no tree. Returns whether every element that it opened was closed. */
-export function walkXml(text: string, document: ElementReader, namespaces: Namespaces): boolean {
+export function walkXml(
+  text: string,
+  start: number,
+  document: ElementReader,
+  namespaces: Namespaces,
+): boolean {
   const walker = new Walker(text, document, namespaces);
-  scanXml(text, walker);
+  scanXml(text, start, walker);
   return walker.finished;
 }
 

@@ -22,20 +22,21 @@ function spellings(fields: (keyof Hints)[], prefixes: string[]): [string, keyof 
   );
 }
 
-/** Reads RSS, RDF or Atom from its root element on. Other XML with such a root gives nothing. */
+/** Reads RSS, RDF or Atom from its root element at `start`. Other XML with such a root gives nothing. */
 export function readXmlFeed(
   text: string,
+  start: number,
   format: XmlFormat,
   totals: Totals,
 ): FeedDraft | undefined {
   const read = (withDrafts: boolean): FeedDraft | undefined => {
     const reader = new FeedReader(format, totals, withDrafts);
     const document: ElementReader = { child: (name, tag) => reader.topLevel(name, tag) };
-    return reader.finish(!walkXml(text, document, new Namespaces(withDrafts)));
+    return reader.finish(!walkXml(text, start, document, new Namespaces(withDrafts)));
   };
   // The namespaces of early drafts are a last resort, so that they change no id in a mixed feed.
   const draft = read(false);
-  return !draft?.entries.length && declaresDraftNamespace(text) ? read(true) : draft;
+  return !draft?.entries.length && declaresDraftNamespace(text.slice(start)) ? read(true) : draft;
 }
 
 class FeedReader implements EntryOwner {

@@ -48,8 +48,8 @@ Deno.test("the quick check for control characters agrees for every byte in every
   for (const filler of [0x09, 0x0d, 0x20, 0xff]) {
     for (let byte = 0; byte < 256; byte++) {
       const forbidden = withoutControls(String.fromCharCode(byte)) === "";
-      for (let at = 0; at < 7; at++) {
-        assert.equal(hasControls(new Uint8Array(7).fill(filler).with(at, byte)), forbidden);
+      for (let at = 0; at < 19; at++) {
+        assert.equal(hasControls(new Uint8Array(19).fill(filler).with(at, byte)), forbidden);
       }
     }
   }
