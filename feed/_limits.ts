@@ -37,6 +37,11 @@ export function checkLimit(name: keyof typeof LIMITS, count: number): void {
   if (count > most) throw new FeedError(code, `The body ${fault.replace("N", String(most))}`);
 }
 
+/** `checkLimit` for a field's length, made cheap because every field passes through it. */
+export function checkField({ length }: string): void {
+  if (length > LIMITS.fieldLength.most) checkLimit("fieldLength", length);
+}
+
 /** Adds up what is limited for a feed as a whole. */
 export class Totals {
   #enclosures = 0;

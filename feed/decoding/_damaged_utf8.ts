@@ -6,7 +6,10 @@ let strayCharacters: string | undefined;
 export function surveyUtf8(bytes: Uint8Array, most = bytes.length): { good: number; bad: number } {
   let good = 0;
   let bad = 0;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   for (let at = 0; at < bytes.length && good + bad < most;) {
+    // ASCII is passed over four bytes at a time.
+    while (at + 4 < bytes.length && (view.getInt32(at) & 0x80808080) === 0) at += 4;
     if (bytes[at] < 0x80) {
       at++;
       continue;

@@ -129,9 +129,13 @@ function decodeLegacy(bytes: Uint8Array, name: string): string {
   return nativeDecoders.get(name)?.decode(bytes) ?? legacyHookDecode(bytes, name);
 }
 
-/** The runtime's faster decoder, if it is right. Only a single-byte one can be tested in full. */
+/**
+ * The runtime's faster decoder, if it is right. A single-byte one is tested here in full. Deno's
+ * others follow the standard, as a test checks, but Node's do not.
+ */
 function provenNative(name: string): TextDecoder | undefined {
-  if (MULTI_BYTE.has(name) || name === "iso-2022-jp") return undefined;
+  if (name === "iso-2022-jp") return undefined;
+  if (MULTI_BYTE.has(name)) return "Deno" in globalThis ? new TextDecoder(name) : undefined;
   const everyByte = Uint8Array.from({ length: 256 }, (_, byte) => byte);
   try {
     const decoder = new TextDecoder(name);

@@ -1,5 +1,5 @@
 import { type EntryDraft, type FeedDraft, type Link, MAX_HUBS } from "../_draft.ts";
-import { checkLimit, type Totals } from "../_limits.ts";
+import { checkField, checkLimit, type Totals } from "../_limits.ts";
 import { withoutControls } from "../decoding/_controls.ts";
 import { escapeHtml } from "../markup/_markup_text.ts";
 import { parseJson } from "./_parse_json.ts";
@@ -86,7 +86,7 @@ function authorOf({ authors, author }: JsonObject): string | undefined {
 function text(value: unknown): string | undefined {
   if (typeof value === "number") return String(value);
   if (typeof value !== "string") return undefined;
-  checkLimit("fieldLength", value.length);
+  checkField(value);
   return withoutControls(value).trim() || undefined;
 }
 

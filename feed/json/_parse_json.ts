@@ -1,4 +1,4 @@
-import { checkLimit } from "../_limits.ts";
+import { checkField, checkLimit } from "../_limits.ts";
 import { replaceEach } from "../_replace_each.ts";
 
 /** The depth inside the top object's arrays, where JSON Feed has its items. */
@@ -36,7 +36,7 @@ function mend(source: string): { json: string; cutOff: boolean } {
       const end = stringEnd(source, at);
       literal = source.slice(at, end);
       if (/[\t\n\r]/.test(literal)) {
-        checkLimit("fieldLength", literal.length);
+        checkField(literal);
         checkLimit("jsonValues", edits.push([at, end, escapeLineEnds(literal)]));
       }
       at = end;

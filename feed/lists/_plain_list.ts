@@ -1,4 +1,4 @@
-import { checkLimit } from "../_limits.ts";
+import { checkField, checkLimit } from "../_limits.ts";
 import type { SubscriptionList } from "../types.ts";
 import { continuesAddress, endsLikeFeed, hasScheme, isAddress, startsNewCell } from "./_address.ts";
 import { ListBuilder } from "./_list_builder.ts";
@@ -35,7 +35,7 @@ function splitLines(text: string): string[] {
   const lineEnds = new RegExp(LINE_END, "g");
   for (let count = 1; lineEnds.test(text); count++) checkLimit("listItems", count);
   const lines = text.split(LINE_END);
-  for (const { length } of lines) checkLimit("fieldLength", length);
+  lines.forEach(checkField);
   return lines;
 }
 

@@ -1,5 +1,5 @@
 import { decodeHTML, decodeHTMLStrict } from "npm:entities@8.1.0/decode";
-import { checkLimit } from "../_limits.ts";
+import { checkField } from "../_limits.ts";
 import { replaceEach } from "../_replace_each.ts";
 import { withoutControls } from "../decoding/_controls.ts";
 
@@ -7,6 +7,16 @@ const CDATA = "<![CDATA[";
 const SPACE = 0x20;
 const AMPERSAND = 0x26;
 const SEMICOLON = 0x3b;
+/** The letters of each name, at seven bits each. */
+const [LT, GT, QUOT, AMP] = ["lt", "gt", "quot", "amp"]
+  .map((name) => [...name].reduce((letters, letter) => letters << 7 | letter.charCodeAt(0), 0));
+const SHORT_FIELD = 200;
+const NEEDS_WORK = /[<&\r]/;
+/** Looking up a reference takes a microsecond, and feeds use the same few hundred. */
+const knownReferences = new Map<string, string>();
+const MOST_KNOWN = 2000;
+/** A longer key would be a slice, which keeps its whole document in memory. */
+const LONGEST_KNOWN = 12;
 const REFERENCE = /&(?:#\d{1,7}|#x[\da-f]{1,6}|[a-z][a-z\d]{1,31});/gi;
 const HTML_TAG = /<\/[a-z][a-z\d]*>|<(?:br|p)\s*\/?>|<img\s/i;
 const BLOCK_TAG = /<\/?(?:br|p|div|li|h[1-6]|t[dr])\b[^<>]*>/gi;
@@ -16,7 +26,7 @@ const BLOCK_TAG = /<\/?(?:br|p|div|li|h[1-6]|t[dr])\b[^<>]*>/gi;
  * of `?a=1&copy=2`, and so does an entity that only a DTD defines.
  */
 export function decodeReferences(text: string): string {
-  checkLimit("fieldLength", text.length);
+  checkField(text);
   let decoded = "";
   let done = 0;
   for (let at = text.indexOf("&"); at >= 0; at = text.indexOf("&", at)) {
@@ -24,7 +34,7 @@ export function decodeReferences(text: string): string {
     const character = end > at + 2 ? decodeReference(text, at, end) : undefined;
     // Each piece that is joined takes memory, so an "&" that stays as it is makes no piece.
     if (character !== undefined) {
-      decoded += text.slice(done, at) + character;
+      decoded = decoded + text.slice(done, at) + character;
       done = end;
     }
     at = end;
@@ -43,16 +53,27 @@ function referenceEnd(text: string, start: number): number {
 }
 
 function decodeReference(text: string, start: number, end: number): string | undefined {
-  // Escaped HTML is mostly these two.
-  if (end - start === 4 && text[start + 2] === "t") {
-    if (text[start + 1] === "l") return "<";
-    if (text[start + 1] === "g") return ">";
+  // Escaped HTML is mostly these four, which are told without making a string.
+  let letters = 0;
+  if (end - start <= "&quot;".length) {
+    for (let at = start + 1; at < end - 1; at++) {
+      letters = letters << 7 | Math.min(text.charCodeAt(at), 0x7f);
+    }
   }
+  if (letters === LT) return "<";
+  if (letters === GT) return ">";
+  if (letters === QUOT) return '"';
+  if (letters === AMP) return "&";
+
   const reference = text.slice(start, end);
-  if (reference === "&quot;") return '"';
-  if (reference === "&amp;") return "&";
+  const known = knownReferences.get(reference);
+  if (known !== undefined) return known;
   const decoded = decodeHTMLStrict(reference);
-  return decoded === reference ? undefined : withoutControls(decoded);
+  if (decoded === reference) return undefined;
+  const character = withoutControls(decoded);
+  if (knownReferences.size >= MOST_KNOWN) knownReferences.clear();
+  if (reference.length <= LONGEST_KNOWN) knownReferences.set(reference, character);
+  return character;
 }
 
 /**
@@ -77,6 +98,7 @@ export function escapeHtml(text: string): string {
 
 /** What the source between an element's tags says. Tags that should have been escaped stay. */
 export function innerText(source: string): string {
+  if (source.length < SHORT_FIELD && !NEEDS_WORK.test(source)) return source.trim();
   return mapSections(source, decodeReferences, (data) => data);
 }
 
@@ -113,12 +135,17 @@ function mapSections(
   outside: (markup: string) => string,
   inside: (data: string) => string,
 ): string {
-  checkLimit("fieldLength", source.length);
+  checkField(source);
   if (source.includes("\r")) source = replaceEach(source, /\r\n?/g, () => "\n");
-  if (!source.includes("<")) return outside(source).trim();
+  const firstTag = source.indexOf("<");
+  if (firstTag < 0) return outside(source).trim();
   let text = "";
   let done = 0;
-  for (let at = source.indexOf("<!"); at >= 0; at = source.indexOf("<!", Math.max(done, at + 2))) {
+  for (
+    let at = source.indexOf("<!", firstTag);
+    at >= 0;
+    at = source.indexOf("<!", Math.max(done, at + 2))
+  ) {
     const isData = source.startsWith(CDATA, at);
     if (!isData && !source.startsWith("<!--", at)) continue;
     const closer = source.indexOf(isData ? "]]>" : "-->", at);

@@ -8,6 +8,8 @@ export interface StartTag {
   readonly name: string;
   /** Where its "<" is. */
   readonly start: number;
+  /** Where its name ends. */
+  readonly nameEnd: number;
   /** Where its content starts. */
   readonly end: number;
   readonly selfClosing: boolean;
@@ -24,11 +26,10 @@ export interface StartTag {
 export interface TagHandler {
   startTag(tag: StartTag): void;
   /** `start` is where the tag's "<" is. */
-  endTag?(name: string, start: number): void;
+  endTag?(start: number, nameStart: number, nameEnd: number): void;
 }
 
 const LOWER_CASE = 0x20;
-const NAME_SLOTS = 256;
 const SPACE = 0x20;
 const HYPHEN = 0x2d;
 const SLASH = 0x2f;
@@ -49,8 +50,8 @@ export function nameEnd(text: string, start: number): number {
 
 /** Turns the tokenizer's events into tags. An attribute costs nothing until it is asked for. */
 export class TagReader implements TokenizerCallbacks, StartTag {
-  name = "";
   start = 0;
+  nameEnd = 0;
   end = 0;
   selfClosing = false;
   attributeCount = 0;
@@ -62,12 +63,15 @@ export class TagReader implements TokenizerCallbacks, StartTag {
   /** Where in the text the tokenizer's offsets start. */
   #origin = 0;
   #found = false;
-  readonly #recentNames = new Array<string>(NAME_SLOTS).fill("");
 
   constructor(text: string, language: "xml" | "html", handler: TagHandler) {
     this.#text = text;
     this.#handler = handler;
     this.#tokenizer = new Tokenizer({ xmlMode: language === "xml", decodeEntities: false }, this);
+  }
+
+  get name(): string {
+    return this.#text.slice(this.start + 1, this.nameEnd);
   }
 
   /** Reports the tags from `start` to `end`, and returns whether there was one. */
@@ -92,8 +96,8 @@ export class TagReader implements TokenizerCallbacks, StartTag {
       const selfClosing = text.charCodeAt(at) === SLASH;
       const last = selfClosing ? at + 1 : at;
       if (text.charCodeAt(last) === GREATER) {
-        this.name = this.nameAt(start + 1, afterName);
         this.start = start;
+        this.nameEnd = afterName;
         this.onopentagend(last, selfClosing);
         return last + 1;
       }
@@ -107,20 +111,6 @@ export class TagReader implements TokenizerCallbacks, StartTag {
       this.onattribdata(equals + 2, end);
       at = end + 1;
     }
-  }
-
-  /** A name in the text. A name that recurs is given as one string, which V8 hashes only once. */
-  nameAt(start: number, end: number): string {
-    const text = this.#text;
-    const length = end - start;
-    const slot = (length * 37 + text.charCodeAt(start) * 11 + text.charCodeAt(end - 2) * 3) %
-      NAME_SLOTS;
-    const recent = this.#recentNames[slot];
-    let same = 0;
-    if (recent.length === length) {
-      while (same < length && recent.charCodeAt(same) === text.charCodeAt(start + same)) same++;
-    }
-    return same === length ? recent : this.#recentNames[slot] = text.slice(start, end);
   }
 
   attributeName(index: number, initial: string): string | undefined {
@@ -152,7 +142,7 @@ export class TagReader implements TokenizerCallbacks, StartTag {
   }
 
   onopentagname(start: number, end: number): void {
-    this.name = this.#text.slice(this.#origin + start, this.#origin + end);
+    this.nameEnd = this.#origin + end;
     this.start = this.#origin + start - 1;
     this.attributeCount = 0;
   }
@@ -182,8 +172,12 @@ export class TagReader implements TokenizerCallbacks, StartTag {
 
   onclosetag(start: number, end: number): void {
     this.#found = true;
-    const name = this.#text.slice(this.#origin + start, this.#origin + end);
-    this.#handler.endTag?.(name, this.#text.lastIndexOf("<", this.#origin + start - 1));
+    const nameStart = this.#origin + start;
+    this.#handler.endTag?.(
+      this.#text.lastIndexOf("<", nameStart - 1),
+      nameStart,
+      this.#origin + end,
+    );
   }
 
   onattribend(): void {}

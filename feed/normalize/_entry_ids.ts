@@ -55,8 +55,11 @@ function timeOf(date: string | undefined): string {
 function tellApart(group: number[], sources: IdSource[], ids: string[]): void {
   const print = (index: number, count: number): string =>
     fingerprint(traits(sources[index]).slice(0, count));
-  // Exact copies are one entry that is listed twice, so they get the same suffix, or none.
-  let unsettled = groupBy(group, (index) => print(index, Infinity));
+  // Exact copies are one entry that is listed twice, so they get the same suffix, or none. Most
+  // entries differ in link or title, which spares hashing their content.
+  let unsettled = groupBy(group, (index) => print(index, TRAIT_COUNTS[0])).flatMap((alike) =>
+    alike.length > 1 ? groupBy(alike, (index) => print(index, Infinity)) : [alike]
+  );
   if (unsettled.length === 1) return;
   for (const count of TRAIT_COUNTS) {
     unsettled = groupBy(unsettled, ([index]) => print(index, count)).flatMap((alike) => {
@@ -117,9 +120,10 @@ function fingerprint(parts: string[]): string {
   let high = 0xcbf29ce4 | 0;
   let low = 0x84222325 | 0;
   for (const part of parts) {
-    for (let at = 0; at <= part.length; at++) {
-      const unit = at < part.length ? part.charCodeAt(at) : SEPARATOR;
-      if (unit <= SPACE && at < part.length) continue;
+    const { length } = part;
+    for (let at = 0; at <= length; at++) {
+      const unit = at < length ? part.charCodeAt(at) : SEPARATOR;
+      if (unit <= SPACE && at < length) continue;
       low ^= unit;
       // The prime is 2^40 + 0x1b3.
       const carry = ((low >>> 16) * 0x1b3 + ((low & 0xffff) * 0x1b3 >>> 16)) >>> 16;

@@ -37,7 +37,7 @@ export class LinkResolver {
     const outer = base && this.#baseUrl(base.outer);
     const url = base
       ? asBase(base.href, outer) ?? outer
-      : this.#addresses.map((address) => asBase(address)).find(Boolean);
+      : this.#addresses.reduce((found, address) => found ?? asBase(address), undefined);
     this.#totals.addText(url?.length ?? 0);
     this.#known.set(base, url);
     return url;

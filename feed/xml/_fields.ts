@@ -9,6 +9,8 @@ export interface FieldElement<Field> {
   rank: number;
   /** Whether its text is plain unless a `type` attribute says otherwise, as in Atom. */
   typed: boolean;
+  /** Whether an entry's id may be made from it. */
+  inId: boolean;
 }
 
 /** The source between an element's tags, which is decoded only if no better element turns up. */
@@ -30,8 +32,9 @@ export function indexElements<Field extends string>(
 ): Record<"rss" | "atom", Map<string, FieldElement<Field>>> {
   const rss = new Map<string, FieldElement<Field>>();
   for (const field in table) {
-    for (const [rank, name] of table[field].split(" ").entries()) {
-      rss.set(name, { field, rank, typed: /^(?:atom|media):/.test(name) });
+    for (const [rank, marked] of table[field].split(" ").entries()) {
+      const name = marked.replace("+", "");
+      rss.set(name, { field, rank, typed: /^(?:atom|media):/.test(name), inId: name === marked });
     }
   }
   // In Atom, an element with no namespace is Atom's.

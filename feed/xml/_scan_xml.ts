@@ -25,15 +25,15 @@ export function scanXml(text: string, from: number, handler: Required<TagHandler
       lastInstructionEnd ??= text.lastIndexOf("?>");
       const ends = at < lastInstructionEnd && !text.startsWith("xml:", at + 2);
       at = ends ? after(text, "?>", at) : at + 1;
-    } else {
-      const start = first === SLASH ? at + 2 : at + 1;
-      const end = nameEnd(text, start);
-      if (first !== SLASH) {
-        at = end === start ? at + 1 : reader.readWellFormed(at, end) ?? tokenize(text, at, reader);
-      } else if (end > start && text.charCodeAt(end) === GREATER) {
-        handler.endTag(reader.nameAt(start, end), at);
+    } else if (first === SLASH) {
+      const end = nameEnd(text, at + 2);
+      if (end > at + 2 && text.charCodeAt(end) === GREATER) {
+        handler.endTag(at, at + 2, end);
         at = end + 1;
       } else at = tokenize(text, at, reader);
+    } else {
+      const end = nameEnd(text, at + 1);
+      at = end === at + 1 ? end : reader.readWellFormed(at, end) ?? tokenize(text, at, reader);
     }
   }
 }

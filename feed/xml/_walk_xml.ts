@@ -18,6 +18,9 @@ export interface ElementReader {
 
 /** A tag name, kept once for each document. */
 interface Name {
+  /** As it was first spelled. */
+  spelling: string;
+  /** In lower case. */
   written: string;
   /** How many elements of this name are open, so that a stray end tag costs no search. */
   open: number;
@@ -30,6 +33,7 @@ interface Name {
 
 const SELDOM_CLOSED =
   /^(?:area|br|col|dd|dt|embed|hr|img|input|li|meta|option|p|param|t[dhr]|wbr)$/;
+const RECENT_NAMES = 256;
 const FEED_ELEMENTS = /^(?:channel|item|entry)$/;
 
 /** Walks `text` once, with no tree. Returns whether every element that it opened was closed. */
@@ -49,6 +53,7 @@ class Walker implements TagHandler {
   readonly #text: string;
   readonly #document: ElementReader;
   readonly #names = new Map<string, Name>();
+  readonly #recent = new Array<Name | undefined>(RECENT_NAMES);
   readonly #namespaces: Namespaces;
   readonly #stack: { name: Name; reader: ElementReader | undefined; start: number }[] = [];
 
@@ -60,7 +65,7 @@ class Walker implements TagHandler {
 
   startTag(tag: StartTag): void {
     const stack = this.#stack;
-    const name = this.#intern(tag.name);
+    const name = this.#recall(tag.start + 1, tag.nameEnd);
     if (name.seldomClosed) return;
     let parent = stack.length > 0 ? stack[stack.length - 1].reader : this.#document;
     if (parent?.endsAt === name.written) {
@@ -78,14 +83,14 @@ class Walker implements TagHandler {
     checkLimit("depth", stack.push({ name, reader, start: tag.end }));
   }
 
-  endTag(written: string, start: number): void {
+  endTag(start: number, nameStart: number, nameEnd: number): void {
     const stack = this.#stack;
     if (stack.length === 0) return;
-    if (stack[stack.length - 1].name.written === written) this.#closeInnermost(start);
-    else {
-      const name = this.#names.get(written) ?? this.#names.get(written.toLowerCase());
-      if (name?.open) { while (this.#closeInnermost(start) !== name); }
+    let name: Name | undefined = stack[stack.length - 1].name;
+    if (!this.#isSpelled(name, nameStart, nameEnd)) {
+      name = this.#names.get(this.#text.slice(nameStart, nameEnd).toLowerCase());
     }
+    if (name?.open) { while (this.#closeInnermost(start) !== name); }
   }
 
   #closeInnermost(end: number): Name {
@@ -97,15 +102,27 @@ class Walker implements TagHandler {
     return name;
   }
 
+  /** The name at a place in the text. Most are found in `#recent`, without making a string. */
+  #recall(start: number, end: number): Name {
+    const text = this.#text;
+    const hash = (end - start) * 37 + text.charCodeAt(start) * 11 + text.charCodeAt(end - 2) * 3;
+    const recent = this.#recent[hash % RECENT_NAMES];
+    if (recent && this.#isSpelled(recent, start, end)) return recent;
+    return this.#recent[hash % RECENT_NAMES] = this.#intern(text.slice(start, end));
+  }
+
+  #isSpelled({ spelling }: Name, start: number, end: number): boolean {
+    return spelling.length === end - start && this.#text.slice(start, end) === spelling;
+  }
+
   #intern(spelling: string): Name {
-    let name = this.#names.get(spelling);
-    if (name) return name;
     checkLimit("nameLength", spelling.length);
-    checkLimit("names", this.#names.size + 1);
     const written = spelling.toLowerCase();
-    name = this.#names.get(written) ??
-      { written, open: 0, resolved: "", version: -1, seldomClosed: SELDOM_CLOSED.test(written) };
-    this.#names.set(spelling, name).set(written, name);
+    let name = this.#names.get(written);
+    if (name) return name;
+    const seldomClosed = SELDOM_CLOSED.test(written);
+    name = { spelling, written, open: 0, resolved: "", version: -1, seldomClosed };
+    checkLimit("names", this.#names.set(written, name).size);
     return name;
   }
 
@@ -119,7 +136,8 @@ class Walker implements TagHandler {
     }
     if (name.version !== this.#namespaces.version) {
       name.version = this.#namespaces.version;
-      name.resolved = this.#namespaces.resolve(name.written);
+      // As a property key it becomes V8's one copy of that string, which compares by address.
+      [name.resolved] = Object.keys({ [this.#namespaces.resolve(name.written)]: 0 });
     }
     return name.resolved;
   }

@@ -2,7 +2,7 @@ import type { Base, EntryDraft, FileLink, IdSource, Link } from "../_draft.ts";
 import type { Totals } from "../_limits.ts";
 import { innerText, looseText, withoutLeftoverEntities } from "../markup/_markup_text.ts";
 import type { StartTag } from "../markup/_tag_reader.ts";
-import { ENTRY_ELEMENTS, type EntryField, NOT_IN_IDS } from "./_entry_fields.ts";
+import { ENTRY_ELEMENTS, type EntryField } from "./_entry_fields.ts";
 import {
   type Candidate,
   type Candidates,
@@ -47,9 +47,10 @@ export class EntryReader implements ElementReader {
   readonly #base: Base | undefined;
   readonly #about: string | undefined;
   readonly #owner: EntryOwner;
-  readonly #best = noCandidates();
   /** The best candidates among those that ids are made from. See `IdSource`. */
   readonly #forId = noCandidates();
+  /** The best among the others, which few entries have. */
+  #others: Candidates<EntryField> | undefined;
   readonly #enclosures: FileLink[] = [];
   #media: MediaFile[] | undefined;
   #mediaDuration: string | undefined;
@@ -101,7 +102,8 @@ export class EntryReader implements ElementReader {
 
   /** The entry as far as it has been read, unless it is blank. */
   draft(): EntryDraft | undefined {
-    const best = this.#best;
+    const forId = this.#forId;
+    const best = this.#others ? merge(forId, this.#others) : forId;
     const media = this.#media;
     const guid = textOf(best.guid);
     const link = linkOf(best.link) ?? this.#alternate ??
@@ -117,7 +119,6 @@ export class EntryReader implements ElementReader {
     const author = textOf(best.author) ?? this.#sourceAuthor;
     this.#owner.totals.addText((content?.length ?? 0) + (full && summary ? summary.length : 0));
 
-    const forId = this.#forId;
     const idBody = forId.content ?? forId.summary ?? forId.caption;
     const idSource: IdSource = {
       guid: guid ?? this.#about,
@@ -153,8 +154,7 @@ export class EntryReader implements ElementReader {
   }
 
   #field(element: FieldElement<EntryField>, tag: StartTag): ElementReader | "empty" | undefined {
-    const { field, rank, typed } = element;
-    const inId = !NOT_IN_IDS.has(element);
+    const { field, rank, typed, inId } = element;
     if (!inId && emptyIfPointer(tag)) return "empty";
     if (field === "link" && tag.attribute("href")) return this.#link(tag);
     if (rank >= (this.#forId[field]?.rank ?? Infinity)) return undefined;
@@ -165,12 +165,19 @@ export class EntryReader implements ElementReader {
     const type = typed ? atomTextType(tag) : "rss";
     const encoded = typed && holdsText(field) ? base64Type(tag, type) : undefined;
     const base = baseWithin(tag, this.#base);
-    const keep = (source: string, isHtml?: boolean): void => {
-      const candidate = { rank, source, type, base };
-      if (inId && !isHtml) offer(this.#forId, field, candidate);
-      offer(this.#best, field, encoded ? withBase64Decoded(candidate, encoded) : candidate);
+    const candidate = { rank, source: "", type, base };
+    if (field === "author") {
+      return personReader((source, isHtml) =>
+        offer(inId && !isHtml ? this.#forId : this.#others ??= {}, field, { ...candidate, source })
+      );
+    }
+    return {
+      close: (source) => {
+        candidate.source = source;
+        offer(inId ? this.#forId : this.#others ??= {}, field, candidate);
+        if (encoded) offer(this.#others ??= {}, field, withBase64Decoded(candidate, encoded));
+      },
     };
-    return field === "author" ? personReader(keep) : { close: keep };
   }
 
   #xhtmlBody(rank: number, tag: StartTag): ElementReader {
@@ -179,7 +186,7 @@ export class EntryReader implements ElementReader {
     return {
       close: (markup) => {
         const source = withoutPrefix(markup, prefix);
-        offer(this.#best, "content", { rank, source, type: "xhtml", base });
+        offer(this.#others ??= {}, "content", { rank, source, type: "xhtml", base });
       },
     };
   }
@@ -258,6 +265,17 @@ function noCandidates(): Candidates<EntryField> {
     caption: undefined,
     duration: undefined,
   };
+}
+
+function merge(
+  forId: Candidates<EntryField>,
+  others: Candidates<EntryField>,
+): Candidates<EntryField> {
+  const best = { ...forId };
+  for (const field of Object.keys(others) as EntryField[]) {
+    if (others[field]!.rank <= (best[field]?.rank ?? Infinity)) best[field] = others[field];
+  }
+  return best;
 }
 
 function holdsText(field: EntryField): boolean {

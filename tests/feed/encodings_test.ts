@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { legacyHookDecode } from "npm:@exodus/bytes@1.16.0/encoding.js";
 import { hasControls, withoutControls } from "../../feed/decoding/_controls.ts";
 import { readFeed } from "../../feed/mod.ts";
 import { bytes, rss, SAMPLES, utf16, utf8 } from "./_samples.ts";
@@ -82,5 +83,15 @@ Deno.test("garbled text is reported wherever it is, and under a wrong label", ()
       contentType: `text/xml; charset=${charset}`,
     });
     assert.deepEqual(complaints.map(({ code }) => code), ["unknown-encoding"], text);
+  }
+});
+
+Deno.test("the runtime's East Asian decoders agree with the portable ones on every pair of bytes", () => {
+  const pairs = Uint8Array.from({ length: 3 * 0x8000 }, (_, at) => {
+    const pair = Math.floor(at / 3);
+    return [0x80 + (pair >> 8), pair & 0xff, 0x20][at % 3];
+  });
+  for (const name of ["big5", "euc-jp", "euc-kr", "gb18030", "gbk", "shift_jis"]) {
+    assert.ok(new TextDecoder(name).decode(pairs) === legacyHookDecode(pairs, name), name);
   }
 });
