@@ -20,6 +20,8 @@ export class ClaimPlanner {
   /** The only hosts that may have due feeds left, if that is known. */
   #left: Set<string> | undefined;
   #isHungry = true;
+  /** Something has fallen due since the last claim was sent, which may have missed it. */
+  #wasReopened = false;
 
   constructor({ concurrency, perHost, hostGap }: Config) {
     this.#batch = Math.min(Math.max(16, 4 * concurrency), 1000);
@@ -34,10 +36,11 @@ export class ClaimPlanner {
   /** More feeds may have fallen due, at any host. */
   reopen(): void {
     this.#left = undefined;
-    this.#isHungry = true;
+    this.#isHungry = this.#wasReopened = true;
   }
 
   wish(): Wish {
+    this.#wasReopened = false;
     const skipHosts = [...this.#queued.keys()].filter((host) => this.#isFull(host));
     const open = this.#left
       ? [...this.#left].filter((host) => !this.#isFull(host)).length
@@ -48,7 +51,7 @@ export class ClaimPlanner {
   /** Notes what a claim brought, by the hosts of its feeds. */
   claimed({ skipHosts }: Wish, hosts: string[]): void {
     for (const host of hosts) this.#queued.set(host, (this.#queued.get(host) ?? 0) + 1);
-    if (hosts.length === 0) {
+    if (hosts.length === 0 && !this.#wasReopened) {
       this.#left = new Set(skipHosts.filter((host) => this.#left?.has(host) ?? true));
     }
     this.#isHungry = !this.#left || [...this.#left].some((host) => this.#isLow(host));
