@@ -64,6 +64,7 @@ export function joined(state: State, other: State | undefined): State {
     bodyHash: state.bodyHash ?? (other.bodyHash === undefined ? undefined : ""),
     history: mergeHistories(state.history, other.history),
     retries: state.retries ?? other.retries,
+    backlogKey: state.backlogKey ?? other.backlogKey,
   };
 }
 
