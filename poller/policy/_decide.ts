@@ -16,7 +16,7 @@ import { LONGEST_LINK, LONGEST_TITLE, type State } from "../record/_state.ts";
 import { findHub } from "./_find_hub.ts";
 import { judgeOverlap, type Overlap } from "./_gaps.ts";
 import { extendHistory } from "./_history.ts";
-import { judgeHub } from "./_pushes.ts";
+import { isDueForPush, judgeHub } from "./_pushes.ts";
 import type { Wait } from "./_schedule.ts";
 import { distrustAfter } from "./_validators.ts";
 
@@ -76,6 +76,7 @@ export function decide(
   const state: State = { ...asked };
   state.notBefore = stayAway ? now + stayAway : 0;
   state.lastTried = now;
+  state.wasForPush = isDueForPush(old) || undefined;
   state.waitingSince = state.interrupted = undefined;
   if (answer.kind === "error") return afterError(old, state, answer, now);
   state.failures = 0;
@@ -139,7 +140,7 @@ function learnFromDocument(
   state.hub = findHub(reply, head);
   state.history = extendHistory(old, fresh, now);
   const { isGap, learned } = judgeOverlap(old, { ...reading, fresh: fresh.length }, now);
-  Object.assign(state, learned, fresh.length > 0 && judgeHub(old));
+  Object.assign(state, learned, judgeHub(old, fresh));
   return isGap;
 }
 

@@ -1,22 +1,39 @@
 // What a hub's pushes mean for a feed's schedule.
+import type { Entry } from "../../feed/types.ts";
 import { HOUR, MINUTE } from "../../internal/units.ts";
-import type { State } from "../record/_state.ts";
+import { isWoken, type State } from "../record/_state.ts";
 
-/** However often a hub pushes, its feed is asked at most this often. */
+/** However often a hub pushes, that leads to a poll at most this often. */
 export const PUSH_GAP = MINUTE;
 /** Feeds often lag their pushes, because of a cache in front of them. */
 const LONGEST_LAG = HOUR;
 
+/** Whether the hub has pushed since a poll last found new entries. */
+export function isPushOpen({ pushedAt, pushAnswered }: State): boolean {
+  return pushedAt !== undefined && pushedAt !== pushAnswered;
+}
+
+/** Whether the poll that is due is for a push. */
+export function isDueForPush(state: State): boolean {
+  return state.reason === "push" || isWoken(state) && state.wake!.reason === "push";
+}
+
 /** When to ask again for an entry that was pushed and has not appeared. Each wait doubles. */
-export function pushRetryAt({ pushedAt, pushAnswered }: State, now: number): number {
-  if (pushedAt === undefined || pushedAt === pushAnswered) return Infinity;
+export function pushRetryAt(state: State, now: number): number {
+  const pushedAt = state.pushedAt!;
+  // A push from the future was noted by a clock that has since been set back.
+  if (!isPushOpen(state) || pushedAt > now + PUSH_GAP) return Infinity;
   const next = Math.min(now + Math.max(PUSH_GAP, now - pushedAt), pushedAt + LONGEST_LAG);
   return next >= now + PUSH_GAP ? next : Infinity;
 }
 
-/** What a poll that found new entries proves about the feed's hub. */
-export function judgeHub({ pushedAt, pushAnswered, lastTried = 0 }: State): Partial<State> {
-  if (pushedAt === undefined) return {};
-  const wasPushed = pushedAt !== pushAnswered && lastTried < pushedAt + LONGEST_LAG - PUSH_GAP;
-  return { pushAnswered: pushedAt, hubProven: wasPushed };
+/** What a poll's new entries prove about the feed's hub. `old` is the state before that poll. */
+export function judgeHub(old: State, fresh: Entry[]): Partial<State> {
+  const { pushedAt, lastTried = 0, lastPolled = Infinity } = old;
+  if (pushedAt === undefined || fresh.length === 0) return {};
+  const isAwaited = isPushOpen(old) && lastTried < pushedAt + LONGEST_LAG - PUSH_GAP;
+  // One push accounts for one entry, and for others only if they came at about the same time.
+  const hasUnpushed = fresh.length > 1 &&
+    fresh.some(({ published }) => +published! > lastPolled && +published! < pushedAt - LONGEST_LAG);
+  return { pushAnswered: pushedAt, hubProven: isAwaited && !hasUnpushed };
 }

@@ -90,9 +90,10 @@ function wantedPlan({ state, wait }: Waiting, hinted: number, pace: Pace): Plan 
   return { next: Math.min(Math.ceil(plan.next), END_OF_TIME), reason: plan.reason };
 }
 
-function afterWake({ wake, lastTried = -Infinity }: State, now: number): Plan {
+function afterWake({ wake, wasForPush, lastTried = -Infinity }: State, now: number): Plan {
   const { at, reason } = wake!;
-  return { next: Math.max(at, now, reason === "push" ? lastTried + PUSH_GAP : at), reason };
+  const earliest = reason === "push" && wasForPush ? lastTried + PUSH_GAP : at;
+  return { next: Math.max(at, now, earliest), reason };
 }
 
 function afterPoll(state: State, wait: Wait & { after: "poll" }, hinted: number, pace: Pace): Plan {

@@ -60,6 +60,7 @@ const FIELDS = [
   "pushedAt",
   "pushAnswered",
   "hubProven",
+  "wasForPush",
 ] as const satisfies (keyof State)[];
 /** Every record has the fields of format 1. Later ones are left off the end when they are empty. */
 const LEAST_FIELDS = 15;

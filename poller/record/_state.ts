@@ -87,6 +87,8 @@ export interface State extends Editable {
   pushAnswered?: number;
   /** The last new entries were pushed before polling found them. */
   hubProven?: boolean;
+  /** Its last poll was for a push. */
+  wasForPush?: boolean;
 
   /** The date of the oldest entry in its document, if that has enough dated entries to tell. */
   oldest?: number;
