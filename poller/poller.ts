@@ -110,8 +110,7 @@ export class Poller {
       if (!removed) continue;
       count++;
       for (const round of this.#rounds) round.noticeRemoved(removed.row.url);
-      const { webSub } = removed.state;
-      if (webSub) await (await import("./websub/_rows.ts")).makeDue(store, webSub.id);
+      await this.#reviewWebSub(removed.state.webSub?.id);
     }
     await this.#tellRounds([]);
     return count;
@@ -129,9 +128,15 @@ export class Poller {
       // One bound may contradict the other that a feed has, so all are tried before any is written.
       await this.#edit(feeds, (state, { url }) => void applyChange(state, checked, url), options);
     }
-    const edit: Edit = (state, { url }, given) =>
-      updated({ url, given }, state, checked, config.client.now(), config);
-    return await this.#edit(feeds, edit, options);
+    const mayEndWebSub = "paused" in checked.settings || "headers" in checked.settings;
+    const subscriptions = new Set<string | undefined>();
+    const edit: Edit = (state, { url }, given) => {
+      if (mayEndWebSub) subscriptions.add(state.webSub?.id);
+      return updated({ url, given }, state, checked, config.client.now(), config);
+    };
+    const count = await this.#edit(feeds, edit, options);
+    for (const id of subscriptions) await this.#reviewWebSub(id);
+    return count;
   }
 
   /**
@@ -257,6 +262,11 @@ export class Poller {
     const changed = await editFeeds(store, urls, client.now(), edit, signal);
     await this.#tellRounds(changed);
     return changed.size;
+  }
+
+  /** Has the next round end a WebSub subscription, if its feed no longer wants it. */
+  async #reviewWebSub(id: string | undefined): Promise<void> {
+    if (id) await (await import("./websub/_rows.ts")).makeDue(this.#context.config.store, id);
   }
 
   async #checkClock(): Promise<void> {

@@ -1,13 +1,21 @@
-import { createClient, httpUrl } from "../fetch/request_path.ts";
+import { createClient } from "../fetch/request_path.ts";
 import type { ClientOptions } from "../fetch/types.ts";
 import { ArgumentError } from "../internal/argument_error.ts";
+import { parseUrl } from "../internal/url.ts";
 import { eachEntry, type EachEntryOptions } from "./each_entry.ts";
 import type { PollHandler } from "./events.ts";
+import { Receipt } from "./poll/_receipt.ts";
 import type { Receiver } from "./webhook/_receiver.ts";
+
+const SECRET =
+  /^(?:whsec_)?((?:[A-Za-z\d+/]{4})*[A-Za-z\d+/]{2}(?:[A-Za-z\d+/]{2}|[A-Za-z\d+/]=?|==)?)$/;
 
 /** Options for {@linkcode webhookHandler}. Those of the client are for the receiver alone. */
 export interface WebhookOptions extends EachEntryOptions, Omit<ClientOptions, "maxBytes" | "now"> {
-  /** Signs each message: `whsec_` and a key in base64, as the receiver has it. By default, unsigned. */
+  /**
+   * Signs each message: `whsec_` and a key in base64, as the receiver has it. While a secret is
+   * being replaced, give both with a space between them. By default, messages are not signed.
+   */
   secret?: string;
 }
 
@@ -39,26 +47,35 @@ export interface WebhookOptions extends EachEntryOptions, Omit<ClientOptions, "m
  */
 export function webhookHandler(url: string | URL, options: WebhookOptions = {}): PollHandler {
   const client = createClient(options);
-  const target = httpUrl(url);
-  const key = options.secret === undefined ? undefined : decodeSecret(options.secret);
+  const target = parseUrl(String(url));
+  if (!target || !/^https?:$/.test(target.protocol)) {
+    // The value is not shown, as its path may be a secret.
+    throw new ArgumentError("invalid-url", "The webhook's URL must start with http:// or https://");
+  }
+  const keys = options.secret === undefined
+    ? []
+    : (typeof options.secret === "string" ? options.secret : "").trim().split(/\s+(?=whsec_)/).map(
+      decodeSecret,
+    );
   let receiver: Receiver | undefined;
-  return eachEntry(async (entry, event) => {
+  const postEach = eachEntry(async (entry, event) => {
     const { Receiver } = await import("./webhook/_receiver.ts");
-    await (receiver ??= new Receiver(client, target, key)).post(entry, event);
+    await (receiver ??= new Receiver(client, target, keys)).post(entry, event);
   }, options);
+  return async (event) => {
+    await postEach(event);
+    // A receiver that is down fails all of a feed's entries with one error, which is reported once.
+    const errors = event.type === "updated" && Receipt.of(event)?.errors;
+    if (errors) errors.splice(0, Infinity, ...new Set(errors));
+  };
 }
 
 function decodeSecret(secret: string): Uint8Array {
-  const base64 = typeof secret === "string" ? secret.trim().replace(/^whsec_/, "") : "";
-  if (
-    /^(?:[A-Za-z\d+/]{4})*(?:[A-Za-z\d+/]{4}|[A-Za-z\d+/]{3}=?|[A-Za-z\d+/]{2}(?:==)?)$/.test(
-      base64,
-    )
-  ) {
-    return Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
-  }
+  const [, base64] = SECRET.exec(secret) ?? [];
+  if (base64) return Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
   // The value is not shown, as it is a secret.
-  const message =
-    'The webhook secret must be "whsec_" and a key in base64, of 24 to 64 random bytes';
-  throw new ArgumentError("invalid-option", message);
+  throw new ArgumentError(
+    "invalid-option",
+    'The webhook secret must be "whsec_" and a key in base64',
+  );
 }

@@ -5,27 +5,31 @@ import { parseUrl } from "../../internal/url.ts";
 import { LONGEST_LINK, type State } from "../record/_state.ts";
 
 const LINK = /<([^<>]*)>((?:"[^"]*"|[^",<])*)/g;
-const REL = /;\s*rel\s*=\s*(?:"([^"]*)"|([^\s;]*))/i;
+const PARAMETER = /;\s*([\w*-]+)\s*=\s*(?:"([^"]*)"|([^\s;]*))/g;
 // These feeds announce nothing. YouTube's guide to push notifications names their hub and topic.
 const YOUTUBE_FEED = /^https:\/\/www\.youtube\.com\/feeds\/videos\.xml\?channel_id=[\w-]{1,64}$/;
 const YOUTUBE_HUB = "https://pubsubhubbub.appspot.com/";
 
 export function findHub({ headers, url }: Reply, { links }: Pick<Feed, "links">): State["hub"] {
   const header = headers.get("link");
-  const hubs = [...linked(header, "hub"), ...links?.hubs ?? []];
-  if (hubs.length === 0) {
-    return YOUTUBE_FEED.test(url) ? { url: YOUTUBE_HUB, topic: url } : undefined;
-  }
-  const hub = hubs.map((href) => httpLink(href, url)).find(Boolean);
+  const hub = bestHub(linked(header, "hub"), url) ?? bestHub(links?.hubs ?? [], url);
+  if (!hub) return YOUTUBE_FEED.test(url) ? { url: YOUTUBE_HUB, topic: url } : undefined;
   const self = linked(header, "self")[0] ?? links?.self;
   const topic = self && httpLink(self, url);
-  return hub && topic ? { url: hub, topic } : undefined;
+  return topic ? { url: hub, topic } : undefined;
+}
+
+/** The first hub with https, which can be given a secret, or else the first. */
+function bestHub(hrefs: string[], base: string): string | undefined {
+  const hubs = hrefs.flatMap((href) => httpLink(href, base) ?? []);
+  return hubs.find((hub) => hub.startsWith("https:")) ?? hubs[0];
 }
 
 /** The targets of one relation in a `Link` header (RFC 8288). */
 function linked(header: string | null, relation: string): string[] {
   return [...header?.matchAll(LINK) ?? []].flatMap(([, target, parameters]) => {
-    const [, quoted, bare = ""] = REL.exec(parameters) ?? [];
+    const [, , quoted, bare = ""] = [...parameters.matchAll(PARAMETER)]
+      .find(([, name]) => name.toLowerCase() === "rel") ?? [];
     return (quoted ?? bare).toLowerCase().split(/\s+/).includes(relation) ? [target] : [];
   });
 }

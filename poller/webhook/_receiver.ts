@@ -5,7 +5,6 @@ import {
   type Ask,
   type Client,
   isSuccess,
-  LONGEST_ABSENCE,
   request,
   retryAfter,
   statusFailure,
@@ -15,26 +14,26 @@ import { digest } from "../../internal/hash.ts";
 import { maskPasswords } from "../../internal/mask_passwords.ts";
 import { SECOND } from "../../internal/units.ts";
 import type { UpdatedEvent } from "../events.ts";
+import { NotedPause } from "../health/_noted_pause.ts";
 import { Receipt } from "../poll/_receipt.ts";
 
-/** Statuses that say that the receiver is in trouble, and nothing about one message. */
-const UNAVAILABLE = [408, 429, 502, 503, 504];
+/** Statuses that may be about one message alone. Any other says that the receiver takes none. */
+const REFUSALS = [400, 403, 406, 409, 413, 422, 451, 500];
 
 /** The server that webhooks are posted to. */
 export class Receiver {
   readonly #client: Client;
   readonly #url: URL;
-  readonly #key: Uint8Array | undefined;
-  /** The end of its `Retry-After` is noted under this key, for other workers and later runs. */
-  readonly #note: string;
+  readonly #keys: Uint8Array[];
+  readonly #pause: NotedPause;
   /** The events during which it was down. Their other entries wait, and so keep their order. */
   readonly #failures = new WeakMap<UpdatedEvent, FetchError>();
 
-  constructor(client: Client, url: URL, key: Uint8Array | undefined) {
+  constructor(client: Client, url: URL, keys: Uint8Array[]) {
     this.#client = client;
     this.#url = url;
-    this.#key = key;
-    this.#note = `webhook-${digest(url.href)}`;
+    this.#keys = keys;
+    this.#pause = new NotedPause(url.href);
   }
 
   async post(entry: Entry, event: UpdatedEvent): Promise<void> {
@@ -42,39 +41,42 @@ export class Receiver {
     if (earlier) throw earlier;
     const { notes, now = Date.now, signal } = Receipt.of(event)?.poller ?? {};
     try {
-      const wait = (await notes?.get<number>(this.#note) ?? 0) - now();
-      if (wait > 0 && wait <= LONGEST_ABSENCE) {
-        const message = `The webhook's receiver asked us to wait, for ${
-          Math.ceil(wait / SECOND)
-        } s more`;
-        throw new FetchError("http", message, { url: this.#url.href, httpStatus: 429 });
+      const seconds = Math.ceil(await this.#pause.left(notes, now()) / SECOND);
+      if (seconds > 0) {
+        const message = `The webhook's receiver asked us to wait, for ${seconds} s more`;
+        throw new FetchError("http", message, { url: this.#url.href });
       }
-      const reply = await request(this.#client, { ...this.#message(entry, event), signal });
+      const message = this.#message(entry, event, now());
+      const reply = await request(this.#client, { ...message, signal });
       if (isSuccess(reply.status)) return;
       const asked = retryAfter(reply.headers, now());
-      if (asked) await notes?.set(this.#note, now() + asked);
+      if (asked) await this.#pause.extend(notes, now(), asked);
       throw statusFailure(reply);
     } catch (thrown) {
       if (!(thrown instanceof FetchError)) throw thrown;
-      const { code, message, url, httpStatus, headers } = thrown;
-      // The path of a webhook is often its only secret, so an error names the origin alone.
-      const options = { url: this.#url.origin, httpStatus, headers };
-      const error = new FetchError(code, message.replace(` (${url})`, ""), options);
-      if (!httpStatus || UNAVAILABLE.includes(httpStatus)) this.#failures.set(event, error);
+      const error = this.#withoutPath(thrown);
+      if (!REFUSALS.includes(error.httpStatus!)) this.#failures.set(event, error);
       throw error;
     }
   }
 
-  #message(entry: Entry, event: UpdatedEvent): Ask {
+  /** The path of a webhook is often its only secret, so an error names the origin alone. */
+  #withoutPath({ code, message, url, httpStatus, headers }: FetchError): FetchError {
+    const { origin } = this.#url;
+    const cause = message.replace(` (${url})`, "").replace(/https?:\/\/[^\s)]+/g, origin);
+    return new FetchError(code, cause, { url: origin, httpStatus, headers });
+  }
+
+  #message(entry: Entry, event: UpdatedEvent, now: number): Ask {
     const { url, settings } = event;
-    // Receivers check the signature's time against their own clock, so it is always the real one.
-    const sentAt = new Date();
+    const date = entry.published ?? entry.updated;
     const data = { feed: maskPasswords(url), ...entry, data: settings.data };
-    const body = JSON.stringify({ type: "entry.new", timestamp: sentAt, data });
+    // The time of the event, which a retry does not change, and not that of the attempt.
+    const body = JSON.stringify({ type: "entry.new", timestamp: date ?? new Date(now), data });
     // With the date, since a feed may use an id again for a new entry.
-    const identity = [Receipt.of(event)?.feedKey ?? url, entry.id, entry.published];
-    const id = `msg_${digest(JSON.stringify(identity))}`;
-    const timestamp = String(Math.floor(sentAt.getTime() / SECOND));
+    const id = `msg_${digest(JSON.stringify([Receipt.of(event)?.feedKey ?? url, entry.id, date]))}`;
+    // Receivers check this against their own clock, so it is always the real time.
+    const timestamp = String(Math.floor(Date.now() / SECOND));
     const headers: Record<string, string> = {
       ...this.#client.headers,
       "accept": "*/*",
@@ -82,10 +84,10 @@ export class Receiver {
       "webhook-id": id,
       "webhook-timestamp": timestamp,
     };
-    if (this.#key) {
-      const hmac = createHmac("sha256", this.#key).update(`${id}.${timestamp}.${body}`);
-      headers["webhook-signature"] = `v1,${hmac.digest("base64")}`;
-    }
+    const signatures = this.#keys.map((key) =>
+      `v1,${createHmac("sha256", key).update(`${id}.${timestamp}.${body}`).digest("base64")}`
+    );
+    if (signatures.length > 0) headers["webhook-signature"] = signatures.join(" ");
     // A redirect would turn the POST into a GET, whose success would lose the entry.
     const bytes = utf8(body) as Uint8Array<ArrayBuffer>;
     return { url: this.#url, method: "POST", headers, body: bytes, redirect: "manual" };

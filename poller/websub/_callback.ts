@@ -3,30 +3,33 @@ import { Buffer } from "node:buffer";
 import { createHmac, timingSafeEqual } from "node:crypto";
 import { DAY, MINUTE, SECOND } from "../../internal/units.ts";
 import type { Config } from "../_config.ts";
-import { isDormant, isWoken, type State } from "../record/_state.ts";
-import { rescheduled, woken } from "../subscriptions/_changes.ts";
-import { editFeeds } from "../subscriptions/_edit.ts";
+import { isPushOpen, PUSH_GAP } from "../policy/_pushes.ts";
+import { isWoken } from "../record/_state.ts";
+import { woken } from "../subscriptions/_changes.ts";
+import { type Edit, editFeeds } from "../subscriptions/_edit.ts";
+import { findFeed } from "../subscriptions/_urls.ts";
 import {
-  editSubscription,
   type HubSubscription,
   ID_PARAMETER,
-  rowUrl,
-  subscriptionOf,
+  isUsedBy,
+  leaseEdit,
+  readSubscription,
+  subscriptionWrite,
 } from "./_rows.ts";
 
 const MOST_PUSH_BYTES = 16 * 2 ** 20;
-const LONGEST_CHALLENGE = 2048;
+/** Short text only, so that our address cannot be used to serve somebody's file. */
+const CHALLENGE = /^[^\p{Cc}\ufffd]{1,2048}$/u;
 /** A lease is renewed at its middle, but within these bounds whatever the hub says. */
 const SOONEST_RENEWAL = MINUTE / 2;
 const LATEST_RENEWAL = 15 * DAY;
-const ASK_AGAIN_AFTER_DENIAL = 7 * DAY;
+const ASK_AGAIN_AFTER_DENIAL = 28 * DAY;
 
 interface Callback {
   config: Config;
   id: string;
   now: number;
-  /** Changes the feed that the subscription is for, if that still has it. */
-  editFeed(feed: string, edit: (state: State, url: string) => State | undefined): Promise<void>;
+  editFeed(url: string, edit: Edit): Promise<void>;
 }
 
 export async function handleCallback(
@@ -35,68 +38,83 @@ export async function handleCallback(
   onEdited: (urls: Set<string>) => Promise<void>,
 ): Promise<Response> {
   const query = new URL(request.url).searchParams;
-  const id = query.get(ID_PARAMETER) ?? "";
+  const id = query.getAll(ID_PARAMETER).at(-1) ?? "";
   if (!/^[\w-]{32}$/.test(id)) return answer(404);
   const now = config.client.now();
-  const editFeed: Callback["editFeed"] = async (feed, edit) =>
-    await onEdited(
-      await editFeeds(config.store, [feed], now, (state, { url }) =>
-        state.webSub?.id === id ? edit(state, url) : undefined),
-    );
+  const editFeed: Callback["editFeed"] = async (url, edit) =>
+    await onEdited(await editFeeds(config.store, [url], now, edit));
   const callback = { config, id, now, editFeed };
   if (request.method === "GET") return await verify(callback, query);
   return request.method === "POST" ? await takePush(callback, request) : answer(404);
 }
 
-async function verify(
-  { config, id, now, editFeed }: Callback,
-  query: URLSearchParams,
-): Promise<Response> {
-  const [mode, topic] = [query.get("hub.mode"), query.get("hub.topic")];
-  const challenge = query.get("hub.challenge") ?? "";
-  const isDenial = mode === "denied";
-  if (!isDenial && (challenge === "" || challenge.length > LONGEST_CHALLENGE)) return answer(404);
-  const seconds = Number(query.get("hub.lease_seconds"));
-  // The hub must state the lease. If it does not, a day is a safe guess.
-  const lease = Math.floor(Math.min(seconds > 0 ? seconds * SECOND : DAY, 2 * LATEST_RENEWAL));
-
-  const changed = await editSubscription(config.store, id, (old) => {
-    if (old.topic !== topic || !isDenial && old.pending !== mode) return undefined;
-    if (old.pending === "unsubscribe") return null;
-    const settled = { ...old, pending: undefined, tries: 0 };
-    if (isDenial) return { ...settled, until: 0, next: now + ASK_AGAIN_AFTER_DENIAL };
-    return { ...settled, until: now + lease, next: now + Math.max(lease / 2, SOONEST_RENEWAL) };
-  });
-  if (changed === undefined) return answer(404);
-  if (changed) {
-    await editFeed(changed.feed, (old, url) => {
-      const state = { ...old, webSub: { ...old.webSub!, until: changed.until } };
-      return state.hubProven ? rescheduled(url, state, config) : state;
-    });
+/** Answers a hub that asks whether a request was ours, or tells us that it denies one. */
+async function verify(callback: Callback, query: URLSearchParams): Promise<Response> {
+  const { config, id, now, editFeed } = callback;
+  const { store } = config;
+  const { row, subscription: old } = await readSubscription(store, id);
+  if (!old || unescaped(old.topic) !== unescaped(query.get("hub.topic") ?? "")) return answer(404);
+  const mode = query.get("hub.mode");
+  const challenge = mode === "denied" ? "" : query.get("hub.challenge") ?? "";
+  if (mode !== "denied" && (mode !== old.pending || !CHALLENGE.test(challenge))) return answer(404);
+  if (mode === "subscribe" && !isUsedBy((await findFeed(store, old.feed, now)).feed?.state, id)) {
+    return answer(404);
   }
-  return answer(200, isDenial ? "" : challenge);
+
+  const times = mode === "denied"
+    ? { until: 0, next: now + ASK_AGAIN_AFTER_DENIAL }
+    : leaseTimes(Number(query.get("hub.lease_seconds")), now);
+  const settled = old.pending === "unsubscribe"
+    ? undefined
+    : { ...old, ...times, pending: undefined, tries: 0 };
+  const [isWritten] = await store.writeFeeds([subscriptionWrite(row!, settled)]);
+  if (!isWritten) return await verify(callback, query);
+  if (settled) await editFeed(old.feed, leaseEdit(id, settled.until, config));
+  return answer(200, challenge);
+}
+
+/** A hub decodes the characters that needed no escape in a topic (section 5.1.1). */
+function unescaped(topic: string): string {
+  return topic.replace(/%([\da-f]{2})/gi, (escape, hex) => {
+    const character = String.fromCharCode(parseInt(hex, 16));
+    return /[\w.~-]/.test(character) ? character : escape.toUpperCase();
+  });
+}
+
+function leaseTimes(seconds: number, now: number): Pick<HubSubscription, "until" | "next"> {
+  // The hub must state the lease. If it does not, a day is a safe guess.
+  const lease = Math.ceil(Math.min(seconds > 0 ? seconds * SECOND : DAY, 2 * LATEST_RENEWAL));
+  return { until: now + lease, next: now + Math.max(lease / 2, SOONEST_RENEWAL) };
 }
 
 /** A push is only a signal to poll. Its body is read for the signature, and then dropped. */
-async function takePush(
-  { config, id, now, editFeed }: Callback,
-  request: Request,
-): Promise<Response> {
-  const row = await config.store.getFeed(rowUrl(id));
-  const subscription = row && subscriptionOf(row);
-  if (!subscription) return answer(404);
+async function takePush(callback: Callback, request: Request): Promise<Response> {
+  const { subscription } = await readSubscription(callback.config.store, callback.id);
+  // One that is neither leased nor asked for has been denied, or is not known to its hub yet.
+  if (!subscription?.until && !subscription?.pending) return answer(404);
   const verdict = await checkPush(request, subscription);
   if (verdict === "too-large") return answer(413);
-  if (verdict === "valid") {
-    await editFeed(subscription.feed, (state, url) => {
-      // The poll that is already on its way will do for this push too.
-      const isNeedless = isWoken(state) && state.next > now && state.pushedAt !== undefined;
-      if (isDormant(state) || isNeedless) return undefined;
-      return woken(url, { ...state, pushedAt: now }, "push", now, config);
-    });
-  }
+  if (verdict === "valid") await callback.editFeed(subscription.feed, pushEdit(callback));
   // Also for a wrong signature, so that nobody can try out secrets.
   return answer(202);
+}
+
+/** Wakes the feed, unless a poll that is still to be sent will do for this push too. */
+function pushEdit({ config, id, now }: Callback): Edit {
+  let firstCount: number | undefined;
+  return (state, { url, leased }) => {
+    if (!isUsedBy(state, id)) return undefined;
+    const count = state.wake?.count ?? 0;
+    firstCount ??= count;
+    // Under a lease the request may be on its way, so only a wake that came after this push counts.
+    const isCovered = leased ? count !== firstCount : isWoken(state);
+    if (isCovered && isPushOpen(state) && Math.abs(now - state.pushedAt!) < PUSH_GAP) {
+      return undefined;
+    }
+    // A push is known by its time, so it must not have the time of the last one that was answered.
+    const pushedAt = now === state.pushAnswered ? now + 1 : now;
+    return woken(url, { ...state, pushedAt }, "push", now, config);
+  };
 }
 
 async function checkPush(

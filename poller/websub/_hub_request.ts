@@ -8,27 +8,27 @@ import {
   retryAfter,
 } from "../../fetch/request_path.ts";
 import { utf8 } from "../../internal/bytes.ts";
-import { DAY, SECOND } from "../../internal/units.ts";
+import { DAY, MINUTE, SECOND } from "../../internal/units.ts";
 import { parseUrl } from "../../internal/url.ts";
 import type { HubSubscription } from "./_rows.ts";
 
+/** The body of a hub's answer is of no use to us. */
+const MOST_BYTES = 2 ** 20;
 const MOST_REDIRECTS = 5;
 const REDIRECTS = [301, 302, 307, 308];
 const ASKED_LEASE = 10 * DAY;
+/** For a hub that is itself in trouble, whose other subscriptions would fare no better. */
+const PAUSE_WHEN_DOWN = 15 * MINUTE;
 
-export interface HubAnswer {
-  isAccepted: boolean;
-  /** The hub itself is in trouble, so its other subscriptions would fare no better. */
-  isDown?: boolean;
-  retryAfter?: number;
-}
-
-/** Sends a subscription's pending request to its hub. */
+/**
+ * Sends a subscription's pending request, and tells for how long its hub is to be left alone. The
+ * result of the request comes to the callback.
+ */
 export async function askHub(
   client: Client,
   subscription: HubSubscription,
   signal: AbortSignal,
-): Promise<HubAnswer> {
+): Promise<number> {
   const { feed, topic, pending, callback, secret } = subscription;
   const form = new URLSearchParams({
     "hub.callback": callback!,
@@ -56,23 +56,23 @@ export async function askHub(
     const keepsSecret = url.protocol === "https:" || url.protocol === "http:" && !secret;
     if (!keepsSecret || !await mayUseHub(url, feed)) break;
     try {
-      const { status, headers } = await request(client, { ...ask, url });
+      const { status, headers } = await request({ ...client, maxBytes: MOST_BYTES }, {
+        ...ask,
+        url,
+      });
       const location = REDIRECTS.includes(status) && headers.get("location");
       if (location) url = parseUrl(location, url.href);
+      else if (isSuccess(status)) return 0;
       else {
         const isDown = status >= 500 || status === 429;
-        return {
-          isAccepted: isSuccess(status),
-          isDown,
-          retryAfter: retryAfter(headers, client.now()),
-        };
+        return Math.max(retryAfter(headers, client.now()) ?? 0, isDown ? PAUSE_WHEN_DOWN : 0);
       }
     } catch (error) {
       if (!(error instanceof FetchError)) throw error;
-      return { isAccepted: false, isDown: true };
+      return PAUSE_WHEN_DOWN;
     }
   }
-  return { isAccepted: false };
+  return 0;
 }
 
 /** A public feed must not be able to make us post to a server on our own network. */

@@ -1,8 +1,12 @@
 // A subscription at a hub is a row of the store, which falls due when the hub has to be asked.
 import { frame, unframe } from "../../internal/bytes.ts";
 import type { FeedRow, FeedStore, FeedWrite } from "../../store/feed_store.ts";
+import type { Pace } from "../policy/_schedule.ts";
 import { WEBSUB_HOST } from "../record/_record.ts";
 import { newStamp } from "../record/_stamp.ts";
+import { isDormant, type State } from "../record/_state.ts";
+import { rescheduled } from "../subscriptions/_changes.ts";
+import type { Edit } from "../subscriptions/_edit.ts";
 
 /** The query parameter of a callback URL that names its subscription. */
 export const ID_PARAMETER = "feedclock";
@@ -56,23 +60,34 @@ export function subscriptionWrite(
   return { url: old.url, expect: old.stamp, row };
 }
 
-/** Changes a subscription, if it exists. Gives what `change` made of it; `null` deletes it. */
-export async function editSubscription(
+export async function readSubscription(
   store: FeedStore,
   id: string,
-  change: (old: HubSubscription) => HubSubscription | null | undefined,
-): Promise<HubSubscription | null | undefined> {
+): Promise<{ row?: FeedRow; subscription?: HubSubscription }> {
+  const row = await store.getFeed(rowUrl(id));
+  return { row, subscription: row && subscriptionOf(row) };
+}
+
+/** Has the next round look at a subscription, because its feed may no longer want it. */
+export async function makeDue(store: FeedStore, id: string): Promise<void> {
   while (true) {
     const row = await store.getFeed(rowUrl(id));
-    const old = row && subscriptionOf(row);
-    const changed = old && change(old);
-    if (changed === undefined) return undefined;
-    const [isWritten] = await store.writeFeeds([subscriptionWrite(row!, changed ?? undefined)]);
-    if (isWritten) return changed;
+    if (!row) return;
+    const due = { due: 0, leased: false, stamp: newStamp(), record: row.record };
+    if ((await store.writeFeeds([{ url: row.url, expect: row.stamp, row: due }]))[0]) return;
   }
 }
 
-/** Has the next round look at a subscription, whose feed no longer wants it. */
-export async function makeDue(store: FeedStore, id: string): Promise<void> {
-  await editSubscription(store, id, (old) => ({ ...old, next: 0 }));
+/** Whether a feed has this subscription, and could be polled if the hub pushed. */
+export function isUsedBy(state: State | undefined, id: string): boolean {
+  return state?.webSub?.id === id && !isDormant(state);
+}
+
+/** Tells a feed when its lease ends, or with no time that its subscription is over. */
+export function leaseEdit(id: string, until: number | undefined, pace: Pace): Edit {
+  return (old, { url }) => {
+    if (old.webSub?.id !== id) return undefined;
+    const state = { ...old, webSub: until === undefined ? undefined : { ...old.webSub, until } };
+    return state.hubProven ? rescheduled(url, state, pace) : state;
+  };
 }

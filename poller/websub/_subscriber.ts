@@ -6,15 +6,17 @@ import { DAY, MINUTE } from "../../internal/units.ts";
 import type { FeedRow } from "../../store/feed_store.ts";
 import type { RoundContext } from "../dispatch/_context.ts";
 import type { Lease } from "../dispatch/_leases.ts";
+import { NotedPause } from "../health/_noted_pause.ts";
 import { isDormant, type State } from "../record/_state.ts";
-import { editWrite } from "../subscriptions/_edit.ts";
+import { editFeeds, editWrite } from "../subscriptions/_edit.ts";
 import { findFeed } from "../subscriptions/_urls.ts";
 import { askHub, mayUseHub } from "./_hub_request.ts";
 import {
-  editSubscription,
   type HubSubscription,
   ID_PARAMETER,
   idOf,
+  isUsedBy,
+  leaseEdit,
   makeDue,
   rowUrl,
   subscriptionOf,
@@ -30,8 +32,6 @@ const ABANDONED_AFTER = 30 * DAY;
 export class Subscriber {
   readonly #context: RoundContext;
   readonly #onDue: () => void;
-  /** The hubs that have just failed, and until when their other subscriptions wait. */
-  readonly #downUntil = new Map<string, number>();
 
   constructor(context: RoundContext, onDue: () => void) {
     this.#context = context;
@@ -44,12 +44,17 @@ export class Subscriber {
     const now = config.client.now();
     const had = lease.state.webSub;
     if (!config.callbackUrl || !polled.hub && !had || polled.failures > 0) return;
-    const hub = await this.#wantedHub(lease.url, { ...polled, settings: lease.state.settings });
+    const state = { ...polled, settings: lease.state.settings };
+    const hub = polled.hub && await this.#mayAnnounce(lease.url, state, polled.hub)
+      ? polled.hub
+      : undefined;
     const key = hub && hash48(`${hub.url} ${hub.topic}`);
     if (had?.key === key && (!had || had.until > now || await store.getFeed(rowUrl(had.id)))) {
       return;
     }
 
+    // A new subscription has yet to prove that its hub pushes.
+    polled.hubProven = undefined;
     const { feed } = await findFeed(store, lease.url, now);
     if (!feed) return;
     const id = randomBytes(24).toString("base64url");
@@ -70,66 +75,84 @@ export class Subscriber {
 
   /** Deals with a subscription that has been claimed. It is given back with `stamp`. */
   async maintain(row: FeedRow, stamp: number): Promise<void> {
-    const { store, signal, config: { client } } = this.#context;
-    const old = subscriptionOf(row);
-    const { subscription, isToSend } = old ? await this.#plan(idOf(row), old) : NOTHING;
+    const { store, signal, notes, config: { client } } = this.#context;
+    const stored = subscriptionOf(row);
+    const reviewed = stored && await this.#review(idOf(row), stored);
+    const { subscription, isToSend } = reviewed ? await this.#plan(idOf(row), reviewed) : NOTHING;
     // Stored before it is sent, since the hub may verify it before it answers.
     const [isWritten] = await store.writeFeeds([subscriptionWrite(row, subscription, stamp)]);
     if (!isWritten || !isToSend) return;
     try {
-      const { isDown, retryAfter = 0 } = await askHub(client, subscription!, signal);
-      const until = client.now() + Math.max(retryAfter, isDown ? FIRST_RETRY : 0);
-      if (isDown) this.#downUntil.set(subscription!.hub, until);
-      if (until <= subscription!.next) return;
-      await editSubscription(store, idOf(row), (old) => old.pending && { ...old, next: until });
+      const pause = await askHub(client, subscription!, signal);
+      if (pause > 0) await pauseOf(subscription!).extend(notes, client.now(), pause);
     } catch (error) {
       if (error !== signal.reason) throw error;
     }
   }
 
+  /** Sets about ending a subscription that its feed no longer wants. Nothing if that is done. */
+  async #review(id: string, old: HubSubscription): Promise<HubSubscription | undefined> {
+    if (old.pending === "unsubscribe") return old;
+    const { store, config } = this.#context;
+    const now = config.client.now();
+    const { feed } = await findFeed(store, old.feed, now);
+    // By the subscription's own hub, since the poll that found it may not be committed yet.
+    const isWanted = feed && isUsedBy(feed.state, id) &&
+      await this.#mayAnnounce(feed.row.url, feed.state, { url: old.hub, topic: old.topic });
+    if (isWanted) return { ...old, feed: feed.row.url };
+    await editFeeds(store, [old.feed], now, leaseEdit(id, undefined, config));
+    const isKnownToHub = old.until > now || old.pending === "subscribe";
+    return isKnownToHub ? { ...old, pending: "unsubscribe", tries: 0, next: now } : undefined;
+  }
+
   async #plan(id: string, old: HubSubscription): Promise<Step> {
-    const { store, signal, mode, config: { client, callbackUrl } } = this.#context;
+    const { notes, signal, mode, config: { client, callbackUrl } } = this.#context;
     const now = client.now();
     const waitUntil = (next: number): Step => ({ subscription: { ...old, next } });
     // Only a clock that has been set back leaves a time further ahead than any lease.
     if (signal.aborted || old.next > now && old.next < now + ABANDONED_AFTER) {
       return waitUntil(old.next);
     }
+    const { pending = "subscribe", tries } = old;
+    if (pending === "unsubscribe" && tries >= UNSUBSCRIBE_TRIES) return NOTHING;
     if (!callbackUrl) {
       // It is left for a worker that has a callback. `run` would claim it again at once.
       if (Math.max(old.until, old.askedAt) < now - ABANDONED_AFTER) return NOTHING;
       return waitUntil(mode.name === "run" ? now + FIRST_RETRY : old.next);
     }
-    const { feed } = await findFeed(store, old.feed, now);
-    const isWanted = feed?.state.webSub?.id === id &&
-      await this.#wantedHub(feed.row.url, feed.state);
-    const pending = isWanted ? "subscribe" : "unsubscribe";
-    const tries = pending === (old.pending ?? "subscribe") ? old.tries : 0;
-    const hasNothingToEnd = old.until <= now && old.pending !== "subscribe";
-    if (!isWanted && (hasNothingToEnd || tries >= UNSUBSCRIBE_TRIES)) return NOTHING;
-    const downUntil = this.#downUntil.get(old.hub) ?? 0;
-    if (downUntil > now) return waitUntil(downUntil);
+    const pause = await pauseOf(old).left(notes, now);
+    if (pause > 0) return waitUntil(now + pause);
 
-    const url = new URL(callbackUrl);
-    url.searchParams.set(ID_PARAMETER, id);
-    const callback = isWanted ? url.href : old.callback;
+    const callback = pending === "subscribe" ? callbackFor(callbackUrl, id) : old.callback;
     // The hub's verification moves this to the middle of the lease.
     const next = now + Math.min(FIRST_RETRY * 2 ** tries, DAY);
-    const request = { feed: feed?.row.url ?? old.feed, pending, callback, askedAt: now } as const;
-    return { subscription: { ...old, ...request, tries: tries + 1, next }, isToSend: true };
+    const request = { pending, callback, askedAt: now, tries: tries + 1, next };
+    return { subscription: { ...old, ...request }, isToSend: true };
   }
 
-  /** The hub to subscribe a feed at. A private feed has none: its hub would learn of it. */
-  async #wantedHub(href: string, state: State): Promise<State["hub"]> {
-    const { hub, settings, strayed } = state;
-    if (!hub || isDormant(state)) return undefined;
+  /** Whether a hub may be told of a feed. It must not learn of a private one. */
+  async #mayAnnounce(href: string, state: State, hub: NonNullable<State["hub"]>): Promise<boolean> {
     const { ownHeaders } = this.#context.config.client;
+    const { settings, strayed } = state;
     const headers = { ...!strayed && ownHeaders, ...checkHeaders("headers", settings?.headers) };
     const urls = [href, hub.topic].map((text) => new URL(text));
     const isPrivate = Object.keys(credentialHeaders(headers)).length > 0 ||
       urls.some(({ username, password }) => username || password);
-    return !isPrivate && await mayUseHub(new URL(hub.url), href) ? hub : undefined;
+    return !isPrivate && !isDormant(state) && await mayUseHub(new URL(hub.url), href);
   }
+}
+
+/** By origin, since some hubs have a path for each of their topics. */
+function pauseOf({ hub }: HubSubscription): NotedPause {
+  return new NotedPause(new URL(hub).origin);
+}
+
+function callbackFor(callbackUrl: string, id: string): string {
+  const url = new URL(callbackUrl);
+  // `searchParams` would respell the user's own query.
+  url.search += `${url.search && "&"}${ID_PARAMETER}=${id}`;
+  url.hash = "";
+  return url.href;
 }
 
 /** What to store for a subscription, where nothing deletes it, and whether to ask its hub. */
