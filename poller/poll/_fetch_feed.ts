@@ -76,7 +76,9 @@ function candidatesOn({ bytes, url, headers }: Reply): string[] {
 /** A 301 can be a mistake. When the address that it gave dies, the old one may still work. */
 async function goBack(session: Session, failure: Answer): Promise<Answer | undefined> {
   const { movedFrom, failures } = session.state;
-  if (!movedFrom || failure.reply?.status === 429) return undefined;
+  // A server that asks us to wait is alive, and the old address would only lead to it again.
+  const asksToWait = failure.reply?.status === 429 || failure.reply?.headers.has("retry-after");
+  if (!movedFrom || asksToWait) return undefined;
   if (failure.kind === "error" && (failure.outageUntil || failures < FAILURES_BEFORE_GOING_BACK)) {
     return undefined;
   }

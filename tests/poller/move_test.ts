@@ -160,3 +160,12 @@ Deno.test("discovery is over once a feed has been read, even if its handler thre
   routes["/"] = page("/ads");
   assert.deepEqual(await rig.pollNext(), ["failed / not-a-feed"]);
 });
+
+Deno.test("a feed's old address is not tried when the new one has asked us to wait", async () => {
+  const routes = { "/": "/new", "/new": ["1"] };
+  await using rig = await setUp(site(routes));
+  await rig.poll();
+  routes["/new"] = () => reply(503, { "retry-after": "3600" });
+  for (let tries = 0; tries < 3; tries++) await rig.pollNext();
+  assert.deepEqual(rig.server.paths(), ["/", "/new", "/new", "/new", "/new"]);
+});
