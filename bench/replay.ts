@@ -1,8 +1,9 @@
 /**
  * Replays real publication times against `learnCadence` and four other polling policies, and
- * writes docs/eagerness.svg.
+ * writes docs/eagerness.svg. It then replays the first `--days` of them through the real `Poller`,
+ * as docs/simulations.md describes.
  *
- *     deno run -A bench/replay.ts [SHARED_FOLDER]
+ *     deno run -A bench/replay.ts [--only cadence|poller] [--days 7] [SHARED_FOLDER]
  *
  * A replay subscribes at a history's start, learns at each poll the times up to then, and picks
  * the next poll from the newest 256, between 5 minutes and 24 hours away. Requests and delays are
@@ -16,11 +17,13 @@
  * @module
  */
 import { existsSync, writeFileSync } from "node:fs";
+import { parseArgs } from "node:util";
 import { MINUTE } from "../internal/units.ts";
 import { printTable } from "./_report.ts";
 import { drawChart, type Panel } from "./replay/draw_chart.ts";
 import { delayAt, geometricMean, type Point, pool } from "./replay/points.ts";
 import { BASELINES, learned } from "./replay/policies.ts";
+import { printPoller } from "./replay/print_poller.ts";
 import { printSpeed } from "./replay/print_speed.ts";
 import { type History, readHistories } from "./replay/read_histories.ts";
 import { type Policy, REPLAY_BOUNDS, replayHistory } from "./replay/replay_history.ts";
@@ -108,7 +111,17 @@ function printReplay(histories: History[]): void {
   writeFileSync(new URL("../docs/eagerness.svg", import.meta.url), chart);
 }
 
-const path = `${Deno.args[0] ?? `${import.meta.dirname}/../../shared`}/histories/histories.jsonl`;
-if (existsSync(path)) printReplay(readHistories(path));
-else console.log(`No replay: ${path} is missing. Give the shared folder as the argument.`);
-await printSpeed();
+const { values, positionals: [shared = `${import.meta.dirname}/../../shared`] } = parseArgs({
+  options: { only: { type: "string" }, days: { type: "string", default: "7" } },
+  allowPositionals: true,
+});
+const path = `${shared}/histories/histories.jsonl`;
+if (existsSync(path)) {
+  const histories = readHistories(path);
+  if (values.only !== "poller") printReplay(histories);
+  if (values.only !== "cadence" && !await printPoller(histories, Number(values.days))) {
+    console.error("The Poller repeated or dropped an entry, or left a gap unreported.");
+    Deno.exitCode = 1;
+  }
+} else console.log(`No replay: ${path} is missing. Give the shared folder as the argument.`);
+if (values.only !== "poller") await printSpeed();

@@ -4,6 +4,7 @@ import { SECOND } from "../../internal/units.ts";
 
 /** One source's publication times and the stretch to replay, in epoch milliseconds. */
 export interface History {
+  id: string;
   kind: string;
   start: number;
   end: number;
@@ -18,6 +19,7 @@ export function readHistories(path: string): History[] {
   return readFileSync(path, "utf8").trim().split("\n").map((line) => {
     const { id, kind, start, end, times } = JSON.parse(line);
     return {
+      id,
       kind,
       start: start * SECOND,
       end: end * SECOND,
