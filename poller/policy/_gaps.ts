@@ -59,7 +59,10 @@ function replacesBatches({ batches }: Partial<State>): boolean {
  * now replaced everything, has published a batch, and asking more often would gain nothing.
  */
 function countBatch({ batches, changedAt, lastPolled = 0 }: State, now: number): State["batches"] {
-  if (changedAt === undefined || lastPolled <= changedAt) return batches;
+  if (changedAt === undefined) return batches;
+  // Replacements that far outpace the feed's rhythm are a burst, in which entries can be missed.
+  if (batches && now - changedAt < batches.period / 4) return undefined;
+  if (lastPolled <= changedAt) return batches;
   const count = (batches?.count ?? 0) + 1;
   // A period that spans an outage of ours would hide the next one.
   const period = Math.min(now - changedAt, 2 * (batches?.period ?? Infinity));
