@@ -11,11 +11,7 @@ export type { Bounds, DayName, Hints, Instant } from "../timing/types.ts";
 export { FetchError, type FetchErrorCode, type FetchErrorOptions } from "./fetch_error.ts";
 export { forgetCached, type ForgetCachedOptions } from "./forget_cached.ts";
 export { smartFetch } from "./smart_fetch.ts";
-export type {
-  SmartFetchOptions,
-  SmartFetchOutcome,
-  SmartFetchResult,
-} from "./smart_fetch_types.ts";
+export type { SmartFetchOptions, SmartFetchResult } from "./smart_fetch_types.ts";
 export { TimingBot } from "./timing_bot.ts";
 export type { BotState, BotStateChange, TimingBotOptions } from "./timing_bot_types.ts";
 export type { ClientOptions } from "./types.ts";

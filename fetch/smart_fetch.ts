@@ -19,11 +19,7 @@ import { type Client, createClient } from "./request/_client.ts";
 import { statusFailure } from "./request/_failure.ts";
 import { request } from "./request/_request.ts";
 import type { Reply } from "./request/_types.ts";
-import type {
-  SmartFetchOptions,
-  SmartFetchOutcome,
-  SmartFetchResult,
-} from "./smart_fetch_types.ts";
+import type { SmartFetchOptions, SmartFetchResult } from "./smart_fetch_types.ts";
 
 /** One call's checked arguments, and the copy that the cache had for it. */
 interface Call<T> {
@@ -57,15 +53,6 @@ interface Call<T> {
  *
  * @throws {FetchError} If no answer comes, or it is an HTTP error and `forceResponse` is off.
  */
-export function smartFetch<T = string>(
-  url: string | URL,
-  options?: SmartFetchOptions<T>,
-): Promise<SmartFetchOutcome<T>>;
-/** The signature that `ReturnType` sees, because an interface cannot extend a union. */
-export function smartFetch<T = string>(
-  url: string | URL,
-  options?: SmartFetchOptions<T>,
-): Promise<SmartFetchResult<T>>;
 export async function smartFetch<T = string>(
   url: string | URL,
   options: SmartFetchOptions<T> = {},

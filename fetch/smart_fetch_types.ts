@@ -35,6 +35,7 @@ export interface SmartFetchOptions<T = string> extends ClientOptions {
   signal?: AbortSignal;
 }
 
+// Not a union on `success`: programs extend this interface, and assign their own results to it.
 /** What `smartFetch` found. A field with nothing to say is left out. */
 export interface SmartFetchResult<T = string> {
   /** The outcome. After a permanent redirect it is "moved", unless the end is "gone" or "error". */
@@ -62,8 +63,3 @@ export interface SmartFetchResult<T = string> {
   /** The body's `Content-Type`. */
   contentType?: string;
 }
-
-/** The result of `smartFetch`, typed so that testing `success` shows that `content` is there. */
-export type SmartFetchOutcome<T = string> =
-  | (SmartFetchResult<T> & { success: true; content: T })
-  | (SmartFetchResult<T> & { success: false });

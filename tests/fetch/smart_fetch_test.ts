@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { fromUtf8, utf8 } from "../../internal/bytes.ts";
 import { digest } from "../../internal/hash.ts";
 import { forgetCached, openStore, smartFetch } from "../../mod.ts";
-import { clockAt, HOUR, NOON, ROOT, runCommand, tempFolder } from "../_helpers.ts";
+import { clockAt, HOUR, NOON } from "../_helpers.ts";
 import { conditional, redirect, reply, serve } from "../_server.ts";
 
 const MODIFIED = "Monday, 04-Mar-24 10:00:00 GMT";
@@ -263,23 +263,6 @@ Deno.test("what came without our credentials never replaces what came with them"
   await smartFetch(home.url(), options);
   assert.equal((await smartFetch(other.url(), options)).content, "anonymous");
   assert.equal((await smartFetch(home.url(), { ...options, noNetwork: true })).content, "private");
-});
-
-Deno.test("success narrows the type of content, and the result's interface stays usable", async () => {
-  using folder = tempFolder();
-  const code = `import { smartFetch, type SmartFetchResult } from "${ROOT}fetch/mod.ts";
-    const result = await smartFetch("");
-    if (result.success) result.content.length;
-    // @ts-expect-error: without the test there may be none
-    result.content.length;
-    const parsed = await smartFetch("", { transform: Number });
-    if (parsed.success) parsed.content.toFixed();
-    interface Mine extends SmartFetchResult { note?: string }
-    interface Inferred extends Awaited<ReturnType<typeof smartFetch<string>>> { note?: string }
-    export const all: [Mine, Inferred] = [result, { ...result, success: Math.random() > 0 }];`;
-  Deno.writeTextFileSync(`${folder.path}/typed.ts`, code);
-  const checked = await runCommand(Deno.execPath(), ["check", "-q", `${folder.path}/typed.ts`]);
-  assert.deepEqual([checked.code, checked.stderr], [0, ""]);
 });
 
 Deno.test("a copy of a newer format is refused and left alone", async () => {
