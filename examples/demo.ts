@@ -1,5 +1,5 @@
 // The poller over three feeds on loopback: deno task demo
-import { openStore, Poller } from "../mod.ts";
+import { openStore, Poller } from "@feedclock/feedclock";
 import { startPublisher } from "./_publisher.ts";
 
 await using site = startPublisher();

@@ -1,5 +1,5 @@
 // Any URL through a cache: deno run -A examples/smart_fetch.ts
-import { openStore, smartFetch } from "../mod.ts";
+import { openStore, smartFetch } from "@feedclock/feedclock";
 import { startPublisher } from "./_publisher.ts";
 
 await using site = startPublisher();

@@ -1,5 +1,5 @@
 // A fetch that remembers feeds: deno run -A examples/timing_bot.ts
-import { readFeed, TimingBot } from "../mod.ts";
+import { readFeed, TimingBot } from "@feedclock/feedclock";
 import { startPublisher } from "./_publisher.ts";
 
 await using site = startPublisher();

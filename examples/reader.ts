@@ -1,0 +1,53 @@
+import { eachEntry, openStore, Poller } from "@feedclock/feedclock";
+import { DatabaseSync } from "node:sqlite";
+import { setTimeout as delay } from "node:timers/promises";
+
+using db = new DatabaseSync("entries.db");
+db.exec("CREATE TABLE IF NOT EXISTS entries (feed, id, title, url, UNIQUE (feed, id))");
+const insert = db.prepare("INSERT OR IGNORE INTO entries VALUES (?, ?, ?, ?)");
+const newest = db.prepare("SELECT title, url FROM entries ORDER BY rowid DESC LIMIT 50");
+const save = eachEntry((entry, event) =>
+  insert.run(event.url, entry.id, entry.title ?? "Untitled", entry.url ?? null)
+);
+
+await using store = await openStore("reader.db");
+const poller = new Poller({ store });
+await poller.add(Deno.args);
+
+function escape(text: unknown): string {
+  return String(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+async function page(): Promise<string> {
+  const lines = ["<!doctype html><title>Reader</title>", '<form method="post">'];
+  for await (const { url, title = url } of poller.list()) {
+    lines.push(`<button name="feed" value="${escape(url)}">Refresh ${escape(title)}</button>`);
+  }
+  lines.push("</form>");
+  for (const { title, url } of newest.all()) {
+    const href = /^https?:/.test(String(url)) ? ` href="${escape(url)}"` : "";
+    lines.push(`<p><a${href}>${escape(title)}</a></p>`);
+  }
+  return lines.join("\n") + "\n";
+}
+
+async function respond(request: Request): Promise<Response> {
+  if (request.method === "POST") {
+    const feed = String((await request.formData()).get("feed"));
+    await poller.refresh(feed);
+    await poller.pollDue(save, { only: feed, budget: 10_000 });
+    return Response.redirect(request.url, 303);
+  }
+  return new Response(await page(), { headers: { "content-type": "text/html; charset=utf-8" } });
+}
+
+Deno.serve({
+  hostname: "127.0.0.1",
+  port: Number(Deno.env.get("PORT") ?? 8000),
+  onListen: ({ port }) => console.log(`Open http://127.0.0.1:${port}`),
+}, respond);
+
+while (true) {
+  await poller.pollDue(save);
+  await delay(60_000);
+}
