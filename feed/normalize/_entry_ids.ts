@@ -38,10 +38,11 @@ function firstChoice(source: IdSource): string {
   return fingerprint([enclosure || content || timeOf(published)]);
 }
 
-/** The traits that edits change least come first. */
-function traits(source: IdSource): string[] {
+/** The first `count` traits of an entry. Those that edits change least come first. */
+function traits(source: IdSource, count: number): string[] {
   const { link = "", title = "", published, updated, enclosure = "", content = "" } = source;
-  return [link, title, timeOf(published), timeOf(updated), enclosure, content];
+  if (count === 2) return [link, title];
+  return [link, title, timeOf(published), timeOf(updated), enclosure, content].slice(0, count);
 }
 
 function timeOf(date: string | undefined): string {
@@ -54,7 +55,7 @@ function timeOf(date: string | undefined): string {
  */
 function tellApart(group: number[], sources: IdSource[], ids: string[]): void {
   const print = (index: number, count: number): string =>
-    fingerprint(traits(sources[index]).slice(0, count));
+    fingerprint(traits(sources[index], count));
   // Exact copies are one entry that is listed twice, so they get the same suffix, or none. Most
   // entries differ in link or title, which spares hashing their content.
   let unsettled = groupBy(group, (index) => print(index, TRAIT_COUNTS[0])).flatMap((alike) =>
@@ -126,7 +127,7 @@ function fingerprint(parts: string[]): string {
       if (unit <= SPACE && at < length) continue;
       low ^= unit;
       // The prime is 2^40 + 0x1b3.
-      const carry = ((low >>> 16) * 0x1b3 + ((low & 0xffff) * 0x1b3 >>> 16)) >>> 16;
+      const carry = (Math.imul(low >>> 16, 0x1b3) + (Math.imul(low & 0xffff, 0x1b3) >>> 16)) >>> 16;
       high = Math.imul(high, 0x1b3) + (low << 8) + carry | 0;
       low = Math.imul(low, 0x1b3);
     }

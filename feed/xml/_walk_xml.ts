@@ -102,7 +102,7 @@ class Walker implements TagHandler {
     return name;
   }
 
-  /** The name at a place in the text. Most are found in `#recent`, without making a string. */
+  /** The name at a place in the text. Most are in `#recent`, which is quicker than the `Map`. */
   #recall(start: number, end: number): Name {
     const text = this.#text;
     const hash = (end - start) * 37 + text.charCodeAt(start) * 11 + text.charCodeAt(end - 2) * 3;
@@ -136,8 +136,7 @@ class Walker implements TagHandler {
     }
     if (name.version !== this.#namespaces.version) {
       name.version = this.#namespaces.version;
-      // As a property key it becomes V8's one copy of that string, which compares by address.
-      [name.resolved] = Object.keys({ [this.#namespaces.resolve(name.written)]: 0 });
+      name.resolved = this.#namespaces.resolve(name.written);
     }
     return name.resolved;
   }
