@@ -121,8 +121,8 @@ export class Round {
 
   async #checkClock(): Promise<void> {
     this.#clockRead.restart();
-    const { clock, store, notes, leases } = this.#context;
-    const repaired = await clock.check(store, notes);
+    const { clock, store, notes, leases, mode } = this.#context;
+    const repaired = await clock.check(store, notes, mode.name === "run" ? undefined : mode.began);
     if (repaired.size === 0) return;
     await leases.reload(repaired);
     this.#claims.reopen();

@@ -29,8 +29,11 @@ export class ClockWatch {
     return !(now < this.#noted + NOTED_EVERY && now >= this.#noted - CLOCK_SLACK);
   }
 
-  /** Notes the time. If the clock has gone back, makes feeds due again and gives their URLs. */
-  async check(store: FeedStore, notes: Notes): Promise<Set<string>> {
+  /**
+   * Notes the time. If the clock has gone back, makes feeds due again and gives their URLs. They
+   * are due no later than `began`, so that the `pollDue` that began then still takes them.
+   */
+  async check(store: FeedStore, notes: Notes, began: number = Infinity): Promise<Set<string>> {
     const { client, notify } = this.#config;
     const stored = await notes.get<number>(NOTE);
     const now = client.now();
@@ -38,7 +41,9 @@ export class ClockWatch {
     const hasJumped = latest > now + CLOCK_SLACK;
     // The first release noted no time, so its feeds are looked through once.
     const isUnknown = stored === undefined && store.getNote !== undefined;
-    const repaired = hasJumped || isUnknown ? await this.#repair(store, now) : new Set<string>();
+    const repaired = hasJumped || isUnknown
+      ? await this.#repair(store, Math.min(now, began))
+      : new Set<string>();
     if (hasJumped || repaired.size > 0) {
       const how = hasJumped
         ? `has gone back by ${Math.round((latest - now) / HOUR)} hours`

@@ -1,7 +1,7 @@
 // What `update`, `refresh` and `revive` do to a feed's state. All of it is pure.
 import { isWoken, type State } from "../record/_state.ts";
 import { type Pace, schedule, type Wait } from "../policy/_schedule.ts";
-import { applyChange, type CheckedChange, setsHeaders } from "./_check_settings.ts";
+import { applyChange, type CheckedChange } from "./_check_settings.ts";
 
 const SCHEDULE_SETTINGS = ["interval", "minAge", "maxAge", "eagerness", "hintPolicy"] as const;
 /** These feeds wait for something that no setting changes. */
@@ -20,12 +20,16 @@ export function updated(
     state = rescheduled(url, state, pace);
   }
   // New headers are usually the cure for a feed's failures, so they are tried at once.
-  if (setsHeaders(old, change) && state.failures > 0) {
+  if (state.failures > 0 && headersOf(state) !== headersOf(old)) {
     state = woken(url, state, "refresh", now, pace);
   }
   // The time that a feed spent paused is no lateness of ours.
   const isResumed = old.settings?.paused && !state.settings?.paused;
   return isResumed ? { ...state, next: Math.max(state.next, now), waitingSince: undefined } : state;
+}
+
+function headersOf({ settings, headersOrigin }: State): string {
+  return JSON.stringify([headersOrigin, settings?.headers]);
 }
 
 /** Plans the next poll again, as if the last one had just ended. */

@@ -84,7 +84,7 @@ export function applyChange<T extends Editable>(old: T, change: CheckedChange, u
 }
 
 /** A program that writes all settings back to change one does not mean to set the headers anew. */
-export function setsHeaders(old: Editable, { settings }: CheckedChange): boolean {
+function setsHeaders(old: Editable, { settings }: CheckedChange): boolean {
   if (!settings.headers) return false;
   const areSame = JSON.stringify(settings.headers) === JSON.stringify(old.settings?.headers);
   return !areSame || Object.keys(settings).length === 1;

@@ -176,9 +176,13 @@ Deno.test("a refresh during a 410 does not revive the feed", async () => {
 
 Deno.test("new headers are tried at once on a failing feed", async () => {
   await using rig = await setUp(({ headers }) => headers["x-key"] ? feed() : reply(401));
-  await rig.poll();
-  await rig.poller.update(rig.server.url(), { headers: { "x-key": "k" } });
-  assert.deepEqual(await rig.poll(), ["updated / 1"]);
+  const pollWith = (headers) =>
+    rig.poller.update(rig.server.url(), { headers }).then(() => rig.poll());
+  assert.deepEqual([await pollWith({ a: "1" }), await pollWith({ a: "1" })], [
+    ["failed / http"],
+    [],
+  ]);
+  assert.deepEqual(await pollWith({ "x-key": "k" }), ["updated / 1"]);
 });
 
 Deno.test("no later update sends headers to where a publisher has moved the feed", async () => {

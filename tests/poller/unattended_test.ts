@@ -68,7 +68,8 @@ for (const [name, jump] of [["a year", 365 * DAY], ["two days", 2 * DAY]]) {
     await rig.poll();
     await rig.poller.add("http://added.example/");
     rig.clock.time = NOON + HOUR;
-    assert.equal((await rig.newPoller().pollDue(() => {})).polled, 4);
+    const ticking = rig.newPoller({ now: () => rig.clock.time++ });
+    assert.equal((await ticking.pollDue(() => {})).polled, 4);
     assert.deepEqual(rig.notices, ["clock-jump"]);
     assert.ok((await rig.poller.get("http://h1.example/")).nextPoll < NOON + DAY);
   });
