@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
-const NAMES = ["timing", "feed", "poller", "entries", "replay", "start"];
+const NAMES = ["timing", "feed", "headline", "poller", "entries", "replay", "start"];
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
 const chosen = Deno.args.filter((word) => NAMES.includes(word));

@@ -1,5 +1,5 @@
 import { fileURLToPath } from "node:url";
-import { WEEK } from "../../internal/units.ts";
+import { HOUR } from "../../internal/units.ts";
 import { Poller, type PollSummary, type Store } from "../../mod.ts";
 
 const CONCURRENCY = 64;
@@ -37,14 +37,18 @@ export async function bareLoop(urls: string[], headers: Record<string, string>):
   }));
 }
 
-/** The defaults, but for the limits on a host, and on a clock that is `ahead`. */
+/** The defaults, but for `maxAge` and the limits on a host, and on a clock that is `ahead`. */
 export function pollerOn(store: Store, ahead: number = 0): Poller {
-  return new Poller({ store, perHost: CONCURRENCY, hostGap: 0, now: () => Date.now() + ahead });
+  const limits = { maxAge: 12 * HOUR, perHost: CONCURRENCY, hostGap: 0 };
+  return new Poller({ store, ...limits, now: () => Date.now() + ahead });
 }
 
-/** The `round`th poll of all feeds. Each is later than the last by more than any wait. */
+/**
+ * The `round`th poll of all feeds. Each is later than the last by more than `maxAge`. Rounds weeks
+ * apart would make the poller doubt the 304s, and ask for whole bodies.
+ */
 export function pollRound(store: Store, round: number): Promise<PollSummary> {
-  return pollerOn(store, round * 2 * WEEK).pollDue(() => {});
+  return pollerOn(store, round * 13 * HOUR).pollDue(() => {});
 }
 
 export function expectCount(what: string, actual: number, expected: number): void {
