@@ -1,4 +1,4 @@
-import type { Flag, FlagName, Flags } from "./_flags.ts";
+import { FIELD_FLAGS, type Flag, type FlagName, type Flags, HEADER_FLAGS } from "./_flags.ts";
 
 /** Gives the exit code. */
 type Action = (operands: string[], flags: Flags) => Promise<number>;
@@ -10,7 +10,7 @@ interface Command {
   details?: string;
   /** Its own flags. Those that belong to no group are refused by other commands. */
   own?: FlagName[];
-  /** The shared flags that it uses. It accepts the others too, so one shell alias fits all commands. */
+  /** The shared flags that it uses. It accepts the others too, so one alias fits all commands. */
   groups?: Flag["group"][];
   examples: string[];
   load(): Promise<Action>;
@@ -62,21 +62,8 @@ export const COMMANDS: Record<string, Command> = {
   set: {
     operands: "SOURCE...",
     summary: "store settings for feeds, in place of the shared flags",
-    details: SOURCES,
-    own: [
-      "name",
-      "folder",
-      "data",
-      "interval",
-      "minAge",
-      "maxAge",
-      "eagerness",
-      "hintPolicy",
-      "header",
-      "headerFile",
-      "headerEnv",
-      "clear",
-    ],
+    details: `${SOURCES}\nThe headers that you give replace all of a feed's earlier ones.`,
+    own: [...FIELD_FLAGS, ...HEADER_FLAGS, "clear"],
     examples: [
       "set https://example.com/feed.xml --interval 2h --folder News",
       "set https://example.com/feed.xml --header-env Authorization=TOKEN",

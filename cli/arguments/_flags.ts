@@ -76,8 +76,8 @@ export const FLAGS = {
   hintPolicy: {
     group: "Timing",
     value: oneOf("POLICY", ["default", "strict", "ignore"]),
-    help:
-      "obey a feed's ttl and freshness always (strict), never\n(ignore), or until entries are missed (default)",
+    help: "obey a feed's ttl and freshness always (strict), never\n" +
+      "(ignore), or until entries are missed (default)",
   },
 
   concurrency: { group: "Dispatch", value: COUNT, help: "feeds at once (64)" },
@@ -155,8 +155,7 @@ export const FLAGS = {
   clear: {
     value: text("SETTING"),
     repeats: true,
-    help:
-      "remove a setting, named as its flag is; header:NAME\nremoves one header; may be repeated",
+    help: "remove a setting, such as interval or headers; may be\nrepeated",
   },
   all: { help: "every gone or failing feed" },
   state: {
@@ -175,10 +174,23 @@ export const FLAGS = {
 
 export type FlagName = keyof typeof FLAGS;
 
+/** The flags with which `set` stores a field of the same name. */
+export const FIELD_FLAGS = [
+  "name",
+  "folder",
+  "data",
+  "interval",
+  "minAge",
+  "maxAge",
+  "eagerness",
+  "hintPolicy",
+] as const;
+export const HEADER_FLAGS = ["header", "headerFile", "headerEnv"] as const;
+
 type ValueOf<F> = F extends { value: Value<infer T> } ? F extends { repeats: true } ? T[] : T
   : boolean;
 
-/** The flags that were given. `headers` gathers those of --header, --header-file and --header-env. */
+/** The flags that were given. `headers` gathers the values of `HEADER_FLAGS`. */
 export type Flags =
   & { [Name in FlagName]?: ValueOf<typeof FLAGS[Name]> }
   & { headers?: [string, string][] };

@@ -24,7 +24,7 @@ export function parseCommandLine(args: string[]): CommandLine {
   if (command !== undefined && !Object.hasOwn(COMMANDS, command)) throw unknownCommand(command);
   const flags: Flags = { help: asksForHelp };
   for (const token of tokens) if (token.kind === "option") readFlag(flags, token, command);
-  // The shell has split a header that lacks its quotes, and an error about the operand would show it.
+  // Without quotes, a header's value becomes an operand, which a later error would show.
   if (command === "set" && flags.header?.some(([, value]) => value === "")) {
     throw new UsageError('--header needs a value. Put quotes around "Name: value".');
   }

@@ -17,6 +17,7 @@ import {
   outlookOf,
   readingOf,
 } from "../explain/_explanation.ts";
+import { trialSettings } from "../explain/_trial_settings.ts";
 import { urlOf } from "../feeds/_sources.ts";
 import { unmasked } from "../feeds/_subscriptions.ts";
 import { type Setup, withPoller } from "../feeds/_with_poller.ts";
@@ -47,14 +48,18 @@ async function explainFile(path: string, flags: Flags): Promise<Explanation> {
 }
 
 function explainUrl(given: string, flags: Flags): Promise<Explanation> {
-  return withPoller(flags, async (poller) => {
+  return withPoller(flags, async (poller, store) => {
     const [url] = await unmasked(poller, [given]);
     const known = await poller.get(url);
     if (known && mustStayAway(known)) {
       note("Its host is to be left alone for now, so this is only what is stored.", "yellow");
       return explanationOf(await outlookOf(poller, known, flags.maxAge));
     }
-    const trial = await tryOut(known?.url ?? url, flags, known?.settings);
+    const trial = await tryOut(
+      known?.url ?? url,
+      flags,
+      known && await trialSettings(store, known),
+    );
     const stored = known ?? await poller.get(trial.outlook.info.url);
     if (trial.error && (!stored || isDenial(trial.error))) throw trial.error;
     if (trial.error) note(`It cannot be read now: ${inFlags(trial.error.message)}`, "red");
@@ -82,7 +87,7 @@ function tryOut(
   settings: FeedSettings = {},
 ): Promise<{ feed?: Feed; error?: Error; outlook: Outlook }> {
   return withPoller({ ...setup, store: ":memory:", create: true }, async (poller) => {
-    await poller.add({ url, settings: { ...settings, paused: false } });
+    await poller.add({ url, settings });
     let last!: PollEvent;
     await poller.pollDue((event) => {
       if (event.type === "moved") {

@@ -33,6 +33,9 @@ export async function watch(sources: string[], flags: Flags): Promise<number> {
   const handler = (event: PollEvent): Promise<void> =>
     activity ? activity.track(event, delivery.handle) : delivery.handle(event);
   await withPoller(setup, async (poller, store) => {
+    await addFeeds(poller, feeds);
+    const census = await takeCensus(poller.list());
+    warnOfSurprises(census, flags);
     const services: { stop(): unknown }[] = [];
     try {
       if (status && activity) {
@@ -45,9 +48,6 @@ export async function watch(sources: string[], flags: Flags): Promise<number> {
         services.push(listener);
         note(`Taking WebSub callbacks at ${listener.url}`);
       }
-      await addFeeds(poller, feeds);
-      const census = await takeCensus(poller.list());
-      warnOfSurprises(census, flags);
       services.push(idleLine = new IdleLine(poller));
       await untilStopped(handler, (handle, signal) => {
         note(`Watching ${counted(census.live, "feed")}. Press Ctrl-C to stop.`);

@@ -50,10 +50,10 @@ export function pollNotes({ nextPolls, state }: Explanation): string[] {
   ];
 }
 
-/** How likely an entry is in each hour of the week, from 0 to 1, or `undefined` if it is skipped. */
+/** How likely an entry is in each hour of the week, from 0 to 1; `undefined` if it is skipped. */
 export function heat({ week, published }: Explanation): (number | undefined)[][] {
   const rates = week.flat().map(({ expected }) => expected);
-  // The scale reaches at least three times the mean, so that an even week is not drawn as all peaks.
+  // The scale is at least three times the mean, so that an even week is not drawn as all peaks.
   const most = Math.max(...rates, 3 * rates.reduce((sum, rate) => sum + rate) / rates.length);
   const scale = published.length < 2 || most === 0 ? 0 : 1 / most;
   return week.map((day) =>

@@ -9,7 +9,7 @@ import { type Printed, printEntries } from "./_print_entries.ts";
 
 const FAILURES_REPEATED = 20;
 
-/** What `poll` and `watch` do with events: entries go to standard output, news to standard error. */
+/** Handles events: entries go to standard output or a webhook, and news to standard error. */
 export class Delivery {
   /** The entries that --skip-existing has passed over. */
   skipped = 0;

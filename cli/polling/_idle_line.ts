@@ -11,8 +11,8 @@ const TICK = 500;
 export const REST_PER_SCAN = 20;
 
 /**
- * Says when the next poll is, while `watch` is idle. A terminal gets a last line that stays current.
- * A log gets one line, the first time.
+ * Says when the next poll is, while `watch` is idle. A terminal gets a last line that stays
+ * current. A log gets one line, the first time.
  */
 export class IdleLine {
   readonly #stopper = new AbortController();

@@ -1,10 +1,10 @@
-import type { Store } from "../../mod.ts";
+import type { PollerStats, Store } from "../../mod.ts";
 import type { Flags } from "../arguments/_flags.ts";
 import { MINUTE } from "../arguments/_values.ts";
 import { DEFAULT_HOST_GAP } from "../polling/_census.ts";
 import { showDuration } from "../terminal/_format.ts";
 import type { Activity } from "./_activity.ts";
-import type { Snapshot } from "./_snapshot.ts";
+import type { Snapshot } from "./_snapshot_cache.ts";
 import { within } from "./_within.ts";
 
 export const STORE_DOWN = "The store cannot be reached.";
@@ -18,7 +18,7 @@ export async function storeAnswers(store: Store): Promise<boolean> {
 /** Says why the poller is making no progress, or gives `undefined` if it is working or idle. */
 export function findFault(
   activity: Pick<Activity, "storeIsDown" | "lastProgress" | "handling">,
-  snapshot: Pick<Snapshot, "time" | "stats"> | undefined,
+  stats: Snapshot<PollerStats> | undefined,
   { lease = 5 * MINUTE, timeout = 30_000, hostGap = DEFAULT_HOST_GAP }: Flags,
 ): string | undefined {
   if (activity.storeIsDown) return STORE_DOWN;
@@ -30,7 +30,7 @@ export function findFault(
   }
   // One request may take a whole timeout, after a whole gap.
   const limit = Math.max(lease, 2 * (timeout + hostGap));
-  const isStuck = snapshot &&
-    Math.min(snapshot.time - lastProgress, snapshot.stats.lateness) > limit;
+  const isStuck = stats &&
+    Math.min(stats.time - lastProgress, stats.lateness) > limit;
   return isStuck ? stalled("though feeds are overdue") : undefined;
 }

@@ -1,4 +1,4 @@
-import type { Poller, Store } from "../../mod.ts";
+import type { Poller, PollerStats, Store } from "../../mod.ts";
 import type { Flags } from "../arguments/_flags.ts";
 import { type Address, httpUrl } from "../arguments/_values.ts";
 import { explanationOf, outlookOf } from "../explain/_explanation.ts";
@@ -7,7 +7,8 @@ import { note } from "../terminal/_text.ts";
 import type { Activity } from "./_activity.ts";
 import { findFault, STORE_DOWN, storeAnswers } from "./_health.ts";
 import { metricsText } from "./_metrics.ts";
-import { Snapshots } from "./_snapshots.ts";
+import { SnapshotCache } from "./_snapshot_cache.ts";
+import { type Survey, takeSurvey } from "./_survey.ts";
 import { feedPage } from "./page/_feed_page.ts";
 import { overviewPage } from "./page/_overview_page.ts";
 import { searchPage } from "./page/_search_page.ts";
@@ -25,6 +26,11 @@ interface Watched {
   flags: Flags;
 }
 
+interface Site extends Watched {
+  stats: SnapshotCache<PollerStats>;
+  survey: SnapshotCache<Survey>;
+}
+
 /** Serves the status page, /healthz and /metrics until it is stopped. */
 export async function serveStatus(
   address: Address,
@@ -36,9 +42,10 @@ export async function serveStatus(
     if (listener.isLoopback && !LOOPBACK_NAME.test(name) && name !== address.host.toLowerCase()) {
       return respond(403, "This listener answers only to localhost.\n");
     }
-    return route(request, watched, snapshots);
+    return route(request, { ...watched, stats, survey });
   });
-  const snapshots = new Snapshots(watched.poller);
+  const stats = new SnapshotCache((signal) => watched.poller.stats({ signal }));
+  const survey = new SnapshotCache((signal) => takeSurvey(watched.poller, signal));
   note(`The status page is at ${listener.url}`);
   if (!listener.isLoopback) {
     note(
@@ -46,39 +53,39 @@ export async function serveStatus(
       "yellow",
     );
   }
-  return { stop: () => Promise.all([listener.stop(), snapshots.stop()]) };
+  return { stop: () => Promise.all([listener.stop(), stats.stop(), survey.stop()]) };
 }
 
-async function route(request: Request, watched: Watched, snapshots: Snapshots): Promise<Response> {
-  const { store, activity, flags } = watched;
+async function route(request: Request, site: Site): Promise<Response> {
+  const { store, activity, flags } = site;
   const { pathname, searchParams } = new URL(request.url);
   if (request.method !== "GET" && request.method !== "HEAD") {
     return new Response(null, { status: 405, headers: { allow: "GET, HEAD" } });
   }
   if (pathname === "/healthz") {
-    const [answers, snapshot] = await Promise.all([storeAnswers(store), snapshots.get()]);
-    const fault = answers ? findFault(activity, snapshot, flags) : STORE_DOWN;
+    const [answers, stats] = await Promise.all([storeAnswers(store), site.stats.get()]);
+    const fault = answers ? findFault(activity, stats, flags) : STORE_DOWN;
     return respond(fault ? 503 : 200, `${fault ?? "ok"}\n`);
   }
   if (pathname === "/metrics") {
-    const stats = (await snapshots.get())?.stats;
-    return respond(200, metricsText(activity.counters, stats), "text/plain; version=0.0.4");
+    const text = metricsText(activity.counters, await site.stats.get());
+    return respond(200, text, "text/plain; version=0.0.4");
   }
   if (pathname !== "/") return respond(404, "There is only /, /healthz and /metrics.\n");
   const wanted = searchParams.get("feed")?.trim();
-  if (wanted) return await findFeed(wanted, watched, snapshots);
-  const snapshot = await snapshots.get();
-  const fault = findFault(activity, snapshot, flags);
-  return respond(200, overviewPage(snapshot, activity, fault), "text/html");
+  if (wanted) return await findFeed(wanted, site);
+  const [stats, survey] = await Promise.all([site.stats.get(), site.survey.get()]);
+  const fault = findFault(activity, stats, flags);
+  return respond(200, overviewPage({ stats, survey, activity, fault }), "text/html");
 }
 
 /** One feed's page, from the store alone, or else the feeds that match the words. */
-async function findFeed(wanted: string, watched: Watched, snapshots: Snapshots): Promise<Response> {
-  const { poller, activity, flags } = watched;
-  const snapshot = await snapshots.get();
-  const url = snapshot?.index.get(wanted)?.url ?? wanted;
-  const info = httpUrl(url) ? await poller.get(url) : undefined;
-  if (!info) return respond(httpUrl(url) ? 404 : 200, searchPage(wanted, snapshot), "text/html");
+async function findFeed(wanted: string, site: Site): Promise<Response> {
+  const { poller, activity, flags } = site;
+  const survey = await site.survey.get();
+  const url = httpUrl(survey?.index.get(wanted)?.url ?? wanted);
+  const info = url && await poller.get(url);
+  if (!info) return respond(url ? 404 : 200, searchPage(wanted, survey), "text/html");
   const outlook = await outlookOf(poller, info, flags.maxAge);
   return respond(
     200,

@@ -123,7 +123,7 @@ Deno.test("fetch uses the store as its cache, and prune empties it", async () =>
 Deno.test("mistakes that show only in a file, the library or the store get a sentence", async () => {
   await using cli = setUp();
   const cases = [
-    [["set", cli.server.url(), "--clear=colour"], 2, /--clear needs name, folder/],
+    [["set", cli.server.url(), "--clear=colour"], 2, /--clear needs one of name, folder/],
     [["set", cli.server.url(), "--header-env=A=s3cret"], 2, /^[^3]*header A is not set[^3]*$/],
     [["add", cli.file("feed.xml", rss())], 2, /use "explain"/],
     [["add", "me:s3cret@example.com/feed"], 2, /^[^3]*$/],

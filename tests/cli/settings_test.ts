@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { readSubscriptions } from "../../mod.ts";
 import { HOUR, linesOf, outputOf } from "../_helpers.ts";
-import { reply, rss } from "../_server.ts";
+import { redirect, reply, rss, serve } from "../_server.ts";
 import { setUp } from "./_set_up.ts";
 
 Deno.test("set stores and clears settings, and a header reaches its feed but no output", async () => {
@@ -27,7 +27,7 @@ Deno.test("set stores and clears settings, and a header reaches its feed but no 
     maxAge: 9 * HOUR,
     eagerness: 2,
     hintPolicy: "strict",
-    headers: { "x-a": "s3cret-a", "x-b": "s3cret-b", "x-c": "s3cret-c" },
+    headers: { "X-A": "s3cret-a", "X-B": "s3cret-b", "X-C": "s3cret-c" },
   }]);
 
   const commands = [["poll"], ["list", "--json"], ["export"], ["explain", url, "--json"]];
@@ -43,14 +43,24 @@ Deno.test("set stores and clears settings, and a header reaches its feed but no 
     url,
     "--clear=name,folder,data,interval,min-age,max-age,eagerness",
     "--clear=hint-policy",
-    "--clear=header:X-A",
-    "-H",
-    "X-B: new",
+    "--clear=headers",
   );
   const cleared = await stored();
-  assert.deepEqual([cleared.folder, cleared.settings], [undefined, {
-    headers: { "x-b": "new", "x-c": "s3cret-c" },
-  }]);
+  assert.deepEqual([cleared.folder, cleared.settings], [undefined, {}]);
+});
+
+Deno.test("explain sends no header to an origin that a feed was redirected to", async () => {
+  await using elsewhere = serve(() => reply(200, {}, rss()));
+  await using cli = setUp(() => redirect(301, elsewhere.url()));
+  await cli.withPoller(async (poller) => {
+    await poller.add({ url: cli.server.url(), settings: { headers: { "x-key": "s3cret" } } });
+    await poller.pollDue(() => {});
+  });
+  assert.match((await cli.run("explain", elsewhere.url())).stdout, /subscribed, active/);
+  assert.deepEqual(elsewhere.requests.map(({ headers }) => headers["x-key"]), [
+    undefined,
+    undefined,
+  ]);
 });
 
 Deno.test("pause, resume and move repeat no entry, and poll --now asks for one feed", async () => {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { get } from "node:http";
 import { findFault } from "../../cli/status/_health.ts";
-import { takeSnapshot } from "../../cli/status/_snapshot.ts";
+import { takeSurvey } from "../../cli/status/_survey.ts";
 import { openStore, Poller } from "../../mod.ts";
 import { domInBrowser, NO_BROWSER } from "./_browser.ts";
 import { HOUR, MINUTE, outputOf, until } from "../_helpers.ts";
@@ -75,8 +75,12 @@ Deno.test("status and watch --status show the feeds' health", async (t) => {
   });
 
   await t.step("the pages link to each feed, escape its text and hide its secrets", async () => {
-    const overview = (await read(base)).text;
-    assert.match(overview, /Failing feeds[^]*\/404[^]*The server answered 404/);
+    let overview;
+    await until(async () =>
+      /Failing feeds[^]*\/404[^]*answered 404[^]*Next polls[^]*img src/.test(
+        overview = (await read(base)).text,
+      )
+    );
     const [, link] = /href="(\?feed=http%3A%2F%2Fu[^"]*)"/.exec(overview);
     const [feed, search] = await Promise.all(
       [link, "?feed=IMG+src"].map((query) => read(base + query)),
@@ -153,7 +157,7 @@ for (
       lastProgress: time - idle,
       handling: new Map(handling && [[{}, time - handling]]),
     };
-    const fault = findFault(activity, { time, stats: { lateness } }, {});
+    const fault = findFault(activity, { time, lateness }, {});
     assert.ok(expected ? fault.includes(expected) : fault === undefined, fault);
   });
 }
@@ -162,6 +166,6 @@ Deno.test("a large store's forecast is scaled up from a sample", async () => {
   await using store = await openStore(":memory:");
   const poller = new Poller({ store, interval: 13 * HOUR });
   await poller.add(Array.from({ length: 402 }, (_, index) => `http://feed.invalid/${index}`));
-  const { forecast, sampled, upcoming } = await takeSnapshot(poller, new AbortController().signal);
+  const { forecast, sampled, upcoming } = await takeSurvey(poller, new AbortController().signal);
   assert.deepEqual([sampled, forecast[0], forecast[13], upcoming.length], [201, 402, 402, 25]);
 });

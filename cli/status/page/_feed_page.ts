@@ -1,6 +1,13 @@
 // deno-fmt-ignore-file
 import type { Explanation } from "../../explain/_explanation.ts";
-import { declared, DECLARES_NOTHING, learned, pollNotes, showDayAndTime, summary } from "../../explain/_wording.ts";
+import {
+  declared,
+  DECLARES_NOTHING,
+  learned,
+  pollNotes,
+  showDayAndTime,
+  summary,
+} from "../../explain/_wording.ts";
 import { showWait } from "../../terminal/_format.ts";
 import { heatMap } from "./_charts.ts";
 import { html } from "./_html.ts";
@@ -8,15 +15,22 @@ import { card, page, table } from "./_layout.ts";
 
 export function feedPage(feed: Explanation): string {
   const { source, title = "(no title)", format, lastError, complaints, nextPolls } = feed;
-  const polls = nextPolls.map(({ time, why }) => [html`${showDayAndTime(time)}<small>${why}</small>`, showWait(time)]);
-  const noComplaint = format ? "None." : "Not known until this process reads a change in the feed.";
+  const polls = nextPolls.map(({ time, why }) => [
+    html`${showDayAndTime(time)}<small>${why}</small>`,
+    showWait(time),
+  ]);
+  const notes = pollNotes(feed).map((text) => html`<small>${text}</small>`);
+  const warnings = complaints.map(({ message }) => [html`<span class="warn">${message}</span>`]);
+  const noWarning = format ? "None." : "Not known until this process reads a change in the feed.";
   return page(title, [
-    html`<section class="wide"><h1><bdi>${title}</bdi></h1><small>${source}</small><p>${summary(feed)}</p>
-${lastError && html`<p class="bad">Last error: ${lastError.message}</p>`}</section>`,
+    html`<section class="wide">
+  <h1><bdi>${title}</bdi></h1><small>${source}</small><p>${summary(feed)}</p>
+  ${lastError && html`<p class="bad">Last error: ${lastError.message}</p>`}
+</section>`,
     card("The week", heatMap(feed)),
+    card("Next polls", [table(polls), notes], "tall"),
     card("Learned", table(learned(feed).map((line) => [line]))),
     card("It declares", table(declared(feed), DECLARES_NOTHING), "hints"),
-    card("Complaints", table(complaints.map(({ message }) => [html`<span class="warn">${message}</span>`]), noComplaint)),
-    card("Next polls", [table(polls), pollNotes(feed).map((text) => html`<small>${text}</small>`)], "wide"),
+    card("Complaints", table(warnings, noWarning)),
   ]);
 }

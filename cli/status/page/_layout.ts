@@ -14,10 +14,12 @@ export function page(title: string, main: Content, badge?: Markup): string {
 <style>${STYLE}</style>
 <header>
   <a href="./">feedclock</a>${badge}
-  <form><input name="feed" type="search" aria-label="Find a feed" placeholder="Find a feed by title or URL"></form>
+  <form><input name="feed" type="search" aria-label="Find a feed"
+    placeholder="Find a feed by title or URL"></form>
 </header>
 <main>${main}</main>
-<footer>feedclock ${VERSION} · Times are in UTC · <a href="metrics">metrics</a> · <a href="healthz">health</a></footer>
+<footer>feedclock ${VERSION} · Times are in UTC ·
+  <a href="metrics">metrics</a> · <a href="healthz">health</a></footer>
 </html>
 `.text;
 }
@@ -28,11 +30,13 @@ export function card(title: string, content: Content, style: string = ""): Marku
 
 export function table(rows: Content[][], otherwise: string = "None."): Markup {
   if (rows.length === 0) return html`<small>${otherwise}</small>`;
-  return html`<table>${rows.map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>`)}</table>`;
+  const lines = rows.map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>`);
+  return html`<table>${lines}</table>`;
 }
 
 /** A link to a feed's page, with its address beneath. */
 export function feedLink(key: string, title: string | undefined): Markup {
-  const link = html`<a href="?${String(new URLSearchParams({ feed: key }))}"><bdi>${title ?? key}</bdi></a>`;
-  return html`${link}${title !== undefined && html`<small>${key}</small>`}`;
+  const query = String(new URLSearchParams({ feed: key }));
+  const address = title !== undefined && html`<small>${key}</small>`;
+  return html`<a href="?${query}"><bdi>${title ?? key}</bdi></a>${address}`;
 }

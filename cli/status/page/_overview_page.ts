@@ -6,7 +6,8 @@ import { titleOf } from "../../feeds/_subscriptions.ts";
 import { counted, showCount, showDuration, showTime, showWait } from "../../terminal/_format.ts";
 import { besideUrl } from "../../terminal/_messages.ts";
 import type { Activity } from "../_activity.ts";
-import { ROWS_SHOWN, type Snapshot } from "../_snapshot.ts";
+import type { Snapshot } from "../_snapshot_cache.ts";
+import { ROWS_SHOWN, type Survey } from "../_survey.ts";
 import { describeError, REST_CAUSES } from "../_wording.ts";
 import { barChart, sum } from "./_charts.ts";
 import { type Content, html, type Markup } from "./_html.ts";
@@ -18,16 +19,29 @@ const OUTCOMES = [
   { name: "failed", style: "failed" },
 ];
 
-export function overviewPage(snapshot: Snapshot | undefined, activity: Activity, fault: string | undefined): string {
-  const badge = fault ? html`<span class="badge bad">Stalled</span>` : html`<span class="badge good">Running</span>`;
+interface Overview {
+  /** Each of the two is missing until its first scan of the store has ended. */
+  stats?: Snapshot<PollerStats>;
+  survey?: Snapshot<Survey>;
+  activity: Activity;
+  fault?: string;
+}
+
+export function overviewPage({ stats, survey, activity, fault }: Overview): string {
+  const [style, state] = fault ? ["bad", "Stalled"] : ["good", "Running"];
   const notices = activity.notices.map(({ time, message }) => [message, showTime(time)]);
+  const age = stats && survey && Date.now() - Math.min(stats.time, survey.time);
   return page("Status", [
     fault && html`<section class="wide bad">${fault}</section>`,
-    snapshot && tiles(snapshot.stats),
+    stats && tiles(stats),
     recentRequests(activity),
-    snapshot ? storeCards(snapshot) : card("Counting the feeds", "Reload this page in a few seconds."),
+    survey ? forecast(survey) : card("Reading the store", "Reload this page in a few seconds."),
+    stats && troubles(stats),
+    stats && survey && feedLists(stats, survey),
     notices.length > 0 && card("Notices", table(notices), "wide"),
-  ], badge);
+    age !== undefined &&
+      html`<small class="wide">The store was read ${showDuration(age)} ago.</small>`,
+  ], html`<span class="badge ${style}">${state}</span>`);
 }
 
 function tiles({ feeds, active, failing, gone, paused, overdue, lateness }: PollerStats): Markup {
@@ -39,15 +53,20 @@ function tiles({ feeds, active, failing, gone, paused, overdue, lateness }: Poll
     tile(failing, "failing", "bad"),
     tile(gone, "gone"),
     tile(paused, "paused"),
-    tile(overdue, overdue > 0 ? `overdue, by up to ${showDuration(lateness)}` : "overdue", "warn"),
+    tile(overdue, `overdue${overdue > 0 ? `, up to ${showDuration(lateness)}` : ""}`, "warn"),
   ]}</div>`;
 }
 
 function recentRequests({ startedAt, pollsByMinute, counters }: Activity): Markup {
   const uptime = Date.now() - startedAt;
-  const [minutes, length, unit] = uptime < 2 * HOUR ? [1, 60, "a minute"] : [60, 24, "an hour"];
+  const [minutes, length, unit] = uptime < 2 * HOUR
+    ? [1, Math.max(20, Math.ceil(uptime / MINUTE) + 1), "a minute"]
+    : [60, 24, "an hour"];
   const first = Math.floor(Date.now() / MINUTE / minutes) - length + 1;
-  const bars = Array.from({ length }, (_, index) => ({ start: (first + index) * minutes * MINUTE, values: [0, 0, 0] }));
+  const bars = Array.from({ length }, (_, index) => ({
+    start: (first + index) * minutes * MINUTE,
+    values: [0, 0, 0],
+  }));
   for (const [minute, tally] of pollsByMinute) {
     const bar = bars[Math.floor(minute / minutes) - first];
     if (bar) bar.values = bar.values.map((value, part) => value + tally[part]);
@@ -56,36 +75,11 @@ function recentRequests({ startedAt, pollsByMinute, counters }: Activity): Marku
   const entries = counted(counters.entries, "new entry", "new entries");
   return card("Recent requests", [
     barChart({ unit, series: OUTCOMES, bars }),
-    html`<small>${polls} and ${entries} since this process started, ${showDuration(uptime)} ago.</small>`,
+    html`<small>${polls} and ${entries} in the ${showDuration(uptime)} since the start.</small>`,
   ]);
 }
 
-function storeCards(snapshot: Snapshot): Content {
-  const { time, stats, failing, upcoming } = snapshot;
-  const failures = failing.map(({ key, feed }) => [
-    [feedLink(key, titleOf(feed)), html`<div class="bad">${besideUrl(feed.lastError?.message ?? "", feed.url)}</div>`],
-    html`${counted(feed.failures, "error")}<small>next try ${showWait(feed.nextPoll)}</small>`,
-  ]);
-  const polls = upcoming.map(({ key, feed }) => [
-    feedLink(key, titleOf(feed)),
-    html`${showWait(feed.nextPoll)}<small>${describeNextPoll(feed)}</small>`,
-  ]);
-  const errors = stats.errors.map((error) => [describeError(error), counted(error.count, "feed")]);
-  const hosts = stats.restingHosts.map(({ host, until, cause }) => [
-    html`${host}<small>${REST_CAUSES[cause]}</small>`,
-    `resumes ${showWait(until)}`,
-  ]);
-  return [
-    forecast(snapshot),
-    card("Commonest errors", firstOf(errors, errors.length)),
-    card("Resting hosts", firstOf(hosts, hosts.length)),
-    card("Failing feeds", firstOf(failures, stats.failing)),
-    card("Next polls", firstOf(polls, stats.active + stats.failing)),
-    html`<small class="wide">The store was counted at ${showTime(new Date(time))}, ${showDuration(Date.now() - time)} ago.</small>`,
-  ];
-}
-
-function forecast({ time, forecast, sampled }: Snapshot): Markup {
+function forecast({ time, forecast, sampled }: Snapshot<Survey>): Markup {
   const bars = forecast.map((count, hour) => ({ start: time + hour * HOUR, values: [count] }));
   const source = sampled && `, judging by a sample of ${counted(sampled, "feed")}`;
   return card("Forecast requests", [
@@ -94,7 +88,40 @@ function forecast({ time, forecast, sampled }: Snapshot): Markup {
   ]);
 }
 
+function troubles(stats: PollerStats): Content {
+  const errors = stats.errors.map((error) => [describeError(error), counted(error.count, "feed")]);
+  const hosts = stats.restingHosts.map(({ host, until, cause }) => [
+    html`${host}<small>${REST_CAUSES[cause]}</small>`,
+    `resumes ${showWait(until)}`,
+  ]);
+  return [
+    card("Commonest errors", firstOf(errors, errors.length)),
+    card("Resting hosts", firstOf(hosts, hosts.length)),
+  ];
+}
+
+function feedLists(stats: PollerStats, { failing, upcoming }: Survey): Content {
+  const failures = failing.map(({ key, feed }) => {
+    const message = besideUrl(feed.lastError?.message ?? "", feed.url);
+    return [
+      [feedLink(key, titleOf(feed)), html`<small class="bad">${message}</small>`],
+      html`${counted(feed.failures, "error")}<small>next try ${showWait(feed.nextPoll)}</small>`,
+    ];
+  });
+  const polls = upcoming.map(({ key, feed }) => [
+    feedLink(key, titleOf(feed)),
+    html`${showWait(feed.nextPoll)}<small>${describeNextPoll(feed)}</small>`,
+  ]);
+  return [
+    card("Failing feeds", firstOf(failures, stats.failing)),
+    card("Next polls", firstOf(polls, stats.active + stats.failing)),
+  ];
+}
+
 function firstOf(rows: Content[][], total: number): Content {
   const more = total - ROWS_SHOWN;
-  return [table(rows.slice(0, ROWS_SHOWN)), more > 0 && html`<small>And ${showCount(more)} more.</small>`];
+  return [
+    table(rows.slice(0, ROWS_SHOWN)),
+    more > 0 && html`<small>And ${showCount(more)} more.</small>`,
+  ];
 }

@@ -1,13 +1,13 @@
 import { counted } from "../../terminal/_format.ts";
-import type { Snapshot } from "../_snapshot.ts";
+import type { Survey } from "../_survey.ts";
 import { html } from "./_html.ts";
 import { card, feedLink, page, table } from "./_layout.ts";
 
 const MATCHES_SHOWN = 100;
 
 /** The feeds whose title or address has `words` in it. */
-export function searchPage(words: string, snapshot: Snapshot | undefined): string {
-  const index = [...snapshot?.index ?? []];
+export function searchPage(words: string, survey: Survey | undefined): string {
+  const index = [...survey?.index ?? []];
   const wanted = words.toLowerCase();
   const matches = index.filter(([key, { title = "" }]) =>
     `${key} ${title}`.toLowerCase().includes(wanted)
@@ -16,7 +16,7 @@ export function searchPage(words: string, snapshot: Snapshot | undefined): strin
   const notes = [
     matches.length > rows.length &&
     `These are the first of ${counted(matches.length, "match", "matches")}.`,
-    index.length < (snapshot?.stats.feeds ?? Infinity) &&
+    index.length < (survey?.feeds ?? Infinity) &&
     `Only ${counted(index.length, "feed")} were searched. A whole URL finds any feed.`,
   ];
   const found = [

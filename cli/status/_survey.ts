@@ -1,5 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { type FeedInfo, maskPasswords, type Poller, type PollerStats } from "../../mod.ts";
+import { type FeedInfo, maskPasswords, type Poller } from "../../mod.ts";
 import { HOUR } from "../arguments/_values.ts";
 import { isLive, titleOf } from "../feeds/_subscriptions.ts";
 
@@ -16,47 +16,39 @@ export interface Listed {
   feed: FeedInfo;
 }
 
-/** What the status page shows of the whole store. */
-export interface Snapshot {
-  /** When the scan began. */
-  time: number;
-  stats: PollerStats;
+/** What the status page shows of single feeds, and the forecast. */
+export interface Survey {
+  feeds: number;
   /** The feeds that have failed most often in a row, and those that are due first. */
   failing: Listed[];
   upcoming: Listed[];
   /** By key: the first feeds, for searching, and every feed whose key is not its URL. */
   index: Map<string, { url: string; title?: string }>;
-  /** The requests to expect in each hour from `time`. */
+  /** The requests to expect in each of the coming hours. */
   forecast: number[];
   /** How many feeds the forecast is scaled up from, if that is not all of them. */
   sampled?: number;
 }
 
-export async function takeSnapshot(poller: Poller, signal: AbortSignal): Promise<Snapshot> {
-  const time = Date.now();
-  const stats = await poller.stats({ signal });
-  const snapshot: Snapshot = {
-    time,
-    stats,
-    failing: [],
-    upcoming: [],
-    index: new Map(),
-    forecast: [],
-  };
-  const stride = Math.max(1, Math.ceil((stats.active + stats.failing) / FEEDS_SAMPLED));
-  const sample: string[] = [];
-  let live = 0;
+export async function takeSurvey(poller: Poller, signal: AbortSignal): Promise<Survey> {
+  const survey: Survey = { feeds: 0, failing: [], upcoming: [], index: new Map(), forecast: [] };
+  let sample: string[] = [];
+  let [live, stride] = [0, 1];
   for await (const feed of inSlices(poller.list({ signal }))) {
-    const listed = { key: addToIndex(snapshot.index, feed), feed };
-    if (feed.state === "failing") keepFirst(snapshot.failing, listed, ({ failures }) => -failures);
+    const listed = { key: addToIndex(survey.index, feed), feed };
+    survey.feeds++;
+    if (feed.state === "failing") keepFirst(survey.failing, listed, ({ failures }) => -failures);
     if (!isLive(feed)) continue;
-    keepFirst(snapshot.upcoming, listed, ({ nextPoll }) => nextPoll.getTime());
-    if (live++ % stride === 0) sample.push(feed.url);
+    keepFirst(survey.upcoming, listed, ({ nextPoll }) => nextPoll.getTime());
+    if (live++ % stride === 0 && sample.push(feed.url) > FEEDS_SAMPLED) {
+      sample = sample.filter((_, index) => index % 2 === 0);
+      stride *= 2;
+    }
   }
   const counts = await forecast(poller, sample, signal);
-  snapshot.forecast = counts.map((count) => Math.round(count * live / Math.max(1, sample.length)));
-  if (stride > 1) snapshot.sampled = sample.length;
-  return snapshot;
+  survey.forecast = counts.map((count) => Math.round(count * live / Math.max(1, sample.length)));
+  if (stride > 1) survey.sampled = sample.length;
+  return survey;
 }
 
 async function forecast(poller: Poller, urls: string[], signal: AbortSignal): Promise<number[]> {
@@ -74,7 +66,7 @@ async function forecast(poller: Poller, urls: string[], signal: AbortSignal): Pr
 }
 
 /** Gives the feed's key. */
-function addToIndex(index: Snapshot["index"], feed: FeedInfo): string {
+function addToIndex(index: Survey["index"], feed: FeedInfo): string {
   const { url } = feed;
   const masked = maskPasswords(url);
   let key = masked;
