@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { createHmac } from "node:crypto";
-import { linesOf, outputOf } from "../_helpers.ts";
+import { linesOf, outputOf, until } from "../_helpers.ts";
 import { reply, rss, serve } from "../_server.ts";
 import { setUp } from "./_set_up.ts";
 
@@ -35,4 +35,35 @@ Deno.test("--webhook posts signed entries, and keeps those that the receiver ref
     `v1,${signed.digest("base64")}`,
     undefined,
   ]);
+});
+
+Deno.test("watch takes a hub's callbacks, and serves nothing else there", async () => {
+  await using hub = serve(() => reply(202));
+  await using cli = setUp(() =>
+    reply(200, { link: `<${hub.url()}>; rel="hub", <${cli.server.url()}>; rel="self"` }, rss())
+  );
+  // Nothing requests the public URL: the test stands in for the proxy that it leads to.
+  const publicUrl = hub.url("/push");
+  await using watch = cli.watch([cli.server.url(), "--websub-listen=0", "--websub-url", publicUrl]);
+  const base = await watch.says(/WebSub callbacks at (http:\/\/127\.0\.0\.1:\S+)/);
+  await until(() => hub.requests.length);
+  const callback = new URLSearchParams(hub.last().body).get("hub.callback");
+  assert.ok(callback.startsWith(publicUrl));
+  const send = async (path, init) => {
+    const response = await fetch(base + path, init);
+    return [response.status, await response.text()];
+  };
+  const path = callback.slice(hub.url().length);
+  const query = new URLSearchParams({
+    "hub.mode": "subscribe",
+    "hub.topic": cli.server.url(),
+    "hub.challenge": "echo",
+    "hub.lease_seconds": "86400",
+  });
+  assert.deepEqual(await send(`${path}&${query}`), [200, "echo"]);
+  assert.deepEqual(await send(path, { method: "POST", body: rss() }), [202, ""]);
+  await until(() =>
+    cli.withPoller(async (poller) => (await poller.get(cli.server.url())).reason === "push")
+  );
+  for (const other of ["", "metrics", "healthz"]) assert.deepEqual(await send(other), [404, ""]);
 });

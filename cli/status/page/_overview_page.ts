@@ -46,7 +46,8 @@ export function overviewPage({ stats, survey, activity, fault }: Overview): stri
 
 function tiles({ feeds, active, failing, gone, paused, overdue, lateness }: PollerStats): Markup {
   const tile = (count: number, label: string, style: string = ""): Markup =>
-    html`<div><b class="${count > 0 && style}">${showCount(count)}</b> <small>${label}</small></div>`;
+    html`<div><b class="${count > 0 && style}">${showCount(count)}</b>
+<small>${label}</small></div>`;
   return html`<div class="tiles">${[
     tile(feeds, feeds === 1 ? "feed" : "feeds"),
     tile(active, "active", "good"),
