@@ -25,8 +25,8 @@ export interface RoundOptions extends RunOptions {
 }
 
 /**
- * One call of `pollDue` or of `run`. Its loop commits, renews and claims, one thing at a time,
- * while the feeds that it has claimed are polled beside it.
+ * One call of `pollDue` or of `run`. Its loop renews and claims, one thing at a time. The feeds
+ * that it has claimed are polled beside it, and so one commit at a time is made.
  */
 export class Round {
   readonly #context: RoundContext;
@@ -37,6 +37,8 @@ export class Round {
   readonly #sync = new Countdown(SYNC_EVERY);
   readonly #clockRead = new Countdown(MINUTE);
   #tasks = 0;
+  /** The commit under way. It never rejects. */
+  #committing: Promise<void> | undefined;
   #failure: { error: unknown } | undefined;
 
   constructor(poller: PollerContext, mode: Mode, handler: PollHandler, options: RoundOptions) {
@@ -73,6 +75,7 @@ export class Round {
     }
     // No handler may outlive the call, even if its work can no longer be stored.
     while (this.#tasks > 0) await this.#alarm.sleep(Infinity);
+    await this.#committing;
     stopListening();
     cancelBudget?.();
     // Being stopped during an outage that we were told to wait out is no error.
@@ -105,21 +108,25 @@ export class Round {
     const renewIn = leases.renewIn(now);
     const claimIn = this.#claims.waitFrom(now);
     const syncIn = isIdle || signal.aborted ? Infinity : this.#sync.left;
+    const isOver = isIdle && claimIn === Infinity;
     if (isIdle) network.announce(now, true);
     // The clock comes first, so that nothing is stored under a time that the store has not heard
     // of. Renewal comes before any claim, which would otherwise take our feeds for a dead worker's.
     if (clock.hasMoved(now) || this.#clockRead.left === 0) await this.#checkClock();
     else if (hosts.hasChanges || network.hasChanges) await this.#share();
-    else if (commitIn <= 0) await this.#commit(now);
+    // Waiting here also stops the claims, so that results cannot pile up behind a slow store.
+    else if (this.#committing && (commitIn <= 0 || renewIn <= 0 || isOver)) await this.#committing;
+    else if (commitIn <= 0) this.#startCommit(now);
     else if (renewIn <= 0) await leases.renewOld(now);
     else if (claimIn <= 0) await this.#startMore(now);
     else if (syncIn <= 0) await this.#learn(now);
-    else if (isIdle && claimIn === Infinity) return false;
+    else if (isOver) return false;
     else await this.#alarm.sleep(Math.min(commitIn, renewIn, claimIn, syncIn));
     return true;
   }
 
   async #checkClock(): Promise<void> {
+    await this.#committing;
     this.#clockRead.restart();
     const { clock, store, notes, leases, mode } = this.#context;
     const repaired = await clock.check(store, notes, mode.name === "run" ? undefined : mode.began);
@@ -142,8 +149,13 @@ export class Round {
     delivery.noticeSlowHandlers(now);
   }
 
-  async #commit(now: number): Promise<void> {
-    this.#claims.expect(await this.#context.leases.commit(this.#releaseStamp(), now));
+  #startCommit(now: number): void {
+    this.#committing = this.#context.leases.commit(this.#releaseStamp(), now)
+      .then((due) => this.#claims.expect(due), (error) => this.#fail(error))
+      .finally(() => {
+        this.#committing = undefined;
+        this.#alarm.ring();
+      });
   }
 
   #releaseStamp(): number {
