@@ -1,8 +1,9 @@
 // One simulated feed: what it publishes, declares and gets wrong.
 import { DAY, HOUR, MINUTE } from "../../internal/units.ts";
 import { DAY_NAMES } from "../../timing/day_names.ts";
+import { Ledger } from "../_ledger.ts";
 
-const WINDOW = 15;
+/** The mean time between entries. */
 const GAPS = [
   10 * MINUTE,
   ...Array(4).fill(5 * HOUR),
@@ -11,36 +12,40 @@ const GAPS = [
   ...Array(50).fill(60 * DAY),
 ];
 const MANNERS = [
-  ...Array(6).fill("honest"),
+  "honest",
   "no validators",
   "a new ETag each time",
   "one ETag for ever",
+  "stuck on 304",
   "a ten-year max-age",
   "a clock a year slow",
   "dates in the future",
-];
+  "new guids at each build",
+  "guids that move to https",
+] as const;
 
-/** A seeded source of numbers from 0 up to 1. */
-export function randomFrom(seed: number): () => number {
-  let state = Math.imul(seed, 0x9e3779b1) | 1;
-  return () => {
-    state ^= state << 13;
-    state ^= state >>> 17;
-    state ^= state << 5;
-    return (state >>> 0) / 2 ** 32;
-  };
+export interface Answer {
+  status: number;
+  headers?: Record<string, string>;
+  body?: string;
+  /** The entries in the body: from the first up to but not including the second. */
+  entries?: [first: number, end: number];
 }
 
 export class Publisher {
-  readonly manner: string;
-  readonly gap: number;
-  /** How often each entry has been delivered. */
-  readonly deliveries: Uint8Array;
+  readonly ledger: Ledger = new Ledger();
+  readonly manner: typeof MANNERS[number];
   /** Redirects for now, to a host of its own. */
   readonly detour: boolean;
   readonly movesAt: number;
   readonly goneAt: number;
+  /** The URLs of its hub and topic. */
+  webSub?: { hub: string; topic: string };
   readonly #times: number[] = [];
+  readonly #items: number;
+  readonly #isPaged: boolean;
+  /** When the manners that set in later do so. */
+  readonly #turnsAt: number;
   readonly #ttl: number;
   readonly #period: number;
   readonly #skipHours: number[];
@@ -48,11 +53,15 @@ export class Publisher {
   #published = 0;
 
   constructor(random: () => number, start: number, end: number) {
-    const pick = <T>(choices: T[]): T => choices[Math.floor(random() * choices.length)];
+    const pick = <T>(choices: readonly T[]): T => choices[Math.floor(random() * choices.length)];
     const sometime = (chance: number): number =>
       random() < chance ? start + random() * (end - start) : Infinity;
-    this.gap = pick(GAPS);
-    this.manner = pick(MANNERS);
+    this.manner = random() < 0.5 ? "honest" : pick(MANNERS);
+    // A long silence is all that gives a stuck feed away, and a slow one's would outlast the run.
+    const gap = Math.min(pick(GAPS), this.manner === "stuck on 304" ? 12 * HOUR : Infinity);
+    this.#items = pick([5, 10, 15]);
+    this.#isPaged = random() < 0.3;
+    this.#turnsAt = sometime(1);
     this.#ttl = pick([0, 0, 0, 0, 30, 240]);
     this.#period = pick([0, 0, 0, 0, 0, HOUR, DAY]);
     this.#skipHours = pick([[], [], [], [0, 1, 2, 3, 4, 5], [9, 13, 23]]);
@@ -60,16 +69,17 @@ export class Publisher {
     this.detour = random() < 0.05;
     this.movesAt = sometime(0.1);
     this.goneAt = sometime(0.01);
-    for (let time = start - WINDOW * this.gap; (time -= this.gap * Math.log(1 - random())) < end;) {
-      this.#times.push(time);
+    const nextGap = (): number => -gap * Math.log(1 - random());
+    for (let time = start; this.#times.length < this.#items;) {
+      this.#times.unshift(time -= nextGap());
     }
-    this.deliveries = new Uint8Array(this.#times.length);
+    for (let time = start; (time += nextGap()) < end;) this.#times.push(time);
   }
 
-  /** The numbers of the entries in the feed: from the first up to but not including the second. */
-  window(now: number): [first: number, end: number] {
+  /** How many entries it has published. */
+  countAt(now: number): number {
     while (this.#times[this.#published] <= now) this.#published++;
-    return [Math.max(0, this.#published - WINDOW), this.#published];
+    return this.#published;
   }
 
   isSkipped(now: number): boolean {
@@ -78,38 +88,60 @@ export class Publisher {
       this.#skipDays.includes(date.getUTCDay());
   }
 
-  /** The soonest that it may be asked again, worked out without the poller's code. */
-  nextAllowed(now: number): number {
-    const hinted = this.#period ? this.#period - now % this.#period : this.#ttl * MINUTE;
-    const fresh = { "a ten-year max-age": 7 * DAY, "a clock a year slow": 2 * HOUR }[this.manner] ??
-      0;
-    return now + Math.max(15 * MINUTE, hinted, fresh);
+  /** The wait that its `ttl` or `updatePeriod` asks for, worked out without the poller's code. */
+  hintedWait(now: number): number {
+    return this.#period ? this.#period - now % this.#period : this.#ttl * MINUTE;
   }
 
-  answer(request: Request, now: number): Response {
+  /** How long a document that ends with so many entries may be taken to be fresh. */
+  freshWait(now: number, count: number): number {
+    const lifetime = this.manner === "a ten-year max-age"
+      ? 7 * DAY
+      : this.manner === "a clock a year slow"
+      ? 2 * HOUR
+      : 0;
+    return Math.min(lifetime, (now - this.#times[count - this.#items]) / 2);
+  }
+
+  answer(url: URL, ifNoneMatch: string | undefined, now: number): Answer {
     const { manner } = this;
-    const [first, end] = this.window(now);
-    const headers = new Headers();
-    const version = { "a new ETag each time": now, "one ETag for ever": 0 }[manner] ?? end;
-    if (manner !== "no validators") headers.set("etag", `"${version}"`);
-    if (manner !== "one ETag for ever" && request.headers.get("if-none-match") === `"${version}"`) {
-      return new Response(null, { status: 304 });
-    }
-    if (manner === "a ten-year max-age") headers.set("cache-control", "max-age=315360000");
+    const count = this.countAt(now);
+    const hasTurned = now >= this.#turnsAt;
+    const headers: Record<string, string> = {};
+    const version = manner === "a new ETag each time" || manner === "new guids at each build"
+      ? now
+      : manner === "one ETag for ever"
+      ? 0
+      : count;
+    if (manner !== "no validators") headers.etag = `"${version}"`;
+    const isCurrent = manner === "stuck on 304" && hasTurned ||
+      manner !== "one ETag for ever" && ifNoneMatch === headers.etag;
+    if (ifNoneMatch && isCurrent) return { status: 304 };
+    if (manner === "a ten-year max-age") headers["cache-control"] = "max-age=315360000";
     if (manner === "a clock a year slow") {
-      headers.set("date", new Date(now - 365 * DAY).toUTCString());
-      headers.set("expires", new Date(now - 365 * DAY + 2 * HOUR).toUTCString());
+      headers.date = new Date(now - 365 * DAY).toUTCString();
+      headers.expires = new Date(now - 365 * DAY + 2 * HOUR).toUTCString();
     }
+
+    const page = Number(url.searchParams.get("page"));
+    const end = Math.max(0, count - page * this.#items);
+    const first = Math.max(0, end - this.#items);
+    const link = (rel: string, href: string | false | undefined): string =>
+      href ? `<atom:link rel="${rel}" href="${href}"/>` : "";
+    const links = link("hub", this.webSub?.hub) + link("self", this.webSub?.topic) +
+      link("next", this.#isPaged && first > 0 && `${url.origin}${url.pathname}?page=${page + 1}`);
+    const scheme = manner === "guids that move to https" && hasTurned ? "https" : "http";
     const shift = manner === "dates in the future" ? 400 * DAY : 0;
-    const items = this.#times.slice(first, end).map((time, index) =>
-      `<item><guid>${first + index}</guid><pubDate>${
-        new Date(time + shift).toUTCString()
-      }</pubDate></item>`
-    );
-    return new Response(
-      `<rss><channel>${this.#hints()}${items.reverse().join("")}</channel></rss>`,
-      { headers },
-    );
+    const items = this.#times.slice(first, end).map((time, index) => {
+      const address = `${scheme}://127.0.0.1/posts/${first + index}`;
+      const guid = manner === "new guids at each build" ? `${now}-${index}-${page}` : address;
+      return `<item><guid isPermaLink="false">${guid}</guid><link>${address}</link>` +
+        `<title>Entry ${first + index}</title>` +
+        `<pubDate>${new Date(time + shift).toUTCString()}</pubDate></item>`;
+    });
+    const body = '<rss xmlns:atom="http://www.w3.org/2005/Atom"><channel>' +
+      `${links}${this.#hints()}${items.reverse().join("")}</channel></rss>`;
+    return { status: 200, headers, body, entries: [first, end] };
   }
 
   #hints(): string {

@@ -1,22 +1,44 @@
 import assert from "node:assert/strict";
+import { sumAccounts } from "../../bench/_ledger.ts";
 import { simulate } from "../../bench/soak/simulate.ts";
-import { openStore } from "../../mod.ts";
+import { tempFolder } from "../_helpers.ts";
 
-const PLAN = { seed: 3, feeds: 200, hosts: 8, days: 6, stepMinutes: 15, mishaps: 0.01 };
+const PLAN = {
+  seed: 22,
+  feeds: 30,
+  hosts: 15,
+  days: 2,
+  stepMinutes: 60,
+  calmStepMinutes: 360,
+  mishaps: 0.01,
+  descriptors: 128,
+};
+
+async function soak(plan) {
+  using folder = tempFolder();
+  return await simulate(`${folder.path}/store.db`, { ...PLAN, ...plan });
+}
 
 Deno.test("days among misbehaving hosts lose no entry, and bring no request early", async () => {
-  await using store = await openStore(":memory:");
-  const { faults, answers, delivered } = await simulate(store, PLAN);
+  const { faults, accounts, answers, notices } = await soak();
   assert.deepEqual(faults, []);
-  assert.ok(delivered > 2000, `${delivered}`);
-  for (const kind of [200, 301, 302, 304, 410, 429, 500, 503]) {
+  assert.ok(sumAccounts(Object.values(accounts)).entries > 150);
+  for (const kind of [200, 202, 301, 302, 304, 410, 429, 500, 503, "push", "reset"]) {
     assert.ok(answers[kind] > 0, `no ${kind}`);
   }
+  assert.deepEqual(Object.keys(notices).sort(), ["clock-jump", "offline", "online"]);
 });
 
-Deno.test("the hosts notice a poller that forgets its entries", async () => {
-  await using store = await openStore(":memory:");
-  const forgetful = { ...store, getSeen: () => Promise.resolve(new Uint8Array(6)) };
-  const { faults } = await simulate(forgetful, { ...PLAN, feeds: 30, days: 1 });
-  assert.ok(faults.some((fault) => fault.includes("came twice")));
+Deno.test("the publishers notice a poller that hurries, repeats and drops entries", async () => {
+  const { faults } = await soak({
+    stepMinutes: 180,
+    calmStepMinutes: 3 * 24 * 60,
+    options: { hintPolicy: "ignore", matchEntries: false },
+    onReport(report) {
+      report.delivered = report.delivered.filter(([feed]) => feed !== 20);
+    },
+  });
+  for (const fault of ["against its ttl", "repeated", "not delivered", "not reported"]) {
+    assert.ok(faults.some((each) => each.includes(fault)), fault);
+  }
 });
