@@ -37,6 +37,8 @@ export interface FeedInfo {
   siteUrl?: string;
   /** Its own settings; an empty object if it has none. */
   settings: FeedSettings;
+  /** Set if it has moved to an origin that its own `headers` are not sent to. */
+  headersWithheld?: boolean;
   /** "failing" from an error until the next success, and "gone" from a 410 until it is revived. */
   state: "active" | "failing" | "gone" | "paused";
   /** When it is due. For a feed that is gone or paused, the latest `Date` there is. */

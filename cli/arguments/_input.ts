@@ -17,9 +17,11 @@ export async function readInput(path: string): Promise<Uint8Array<ArrayBuffer>> 
     if (code === "EISDIR") throw new UsageError(`${path} is a folder. Name a file in it.`);
     if (code === "EACCES") throw new UsageError(`You may not read ${path}. Check its permissions.`);
     if (code !== "ENOENT" && code !== "ENOTDIR") throw error;
+    const isFileName = /^[^/]*\.(opml|txt|xml|json|rss|atom|csv|tsv|md)$/i.test(path);
+    const mayBeAddress = !isFileName && /^(localhost\b|[^./\\]+[.:@]\w)/.test(path);
     // With its scheme in front, the password in such an address is masked.
     throw new UsageError(
-      /^[^/\\]+@/.test(path)
+      mayBeAddress
         ? `There is no such file. If it is an address, write https://${path}`
         : `There is no file ${resolve(path)}. Check the name.`,
     );

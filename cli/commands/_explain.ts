@@ -17,7 +17,6 @@ import {
   outlookOf,
   readingOf,
 } from "../explain/_explanation.ts";
-import { trialSettings } from "../explain/_trial_settings.ts";
 import { urlOf } from "../feeds/_sources.ts";
 import { unmasked } from "../feeds/_subscriptions.ts";
 import { type Setup, withPoller } from "../feeds/_with_poller.ts";
@@ -48,7 +47,7 @@ async function explainFile(path: string, flags: Flags): Promise<Explanation> {
 }
 
 function explainUrl(given: string, flags: Flags): Promise<Explanation> {
-  return withPoller(flags, async (poller, store) => {
+  return withPoller(flags, async (poller) => {
     const [url] = await unmasked(poller, [given]);
     const known = await poller.get(url);
     if (known && mustStayAway(known)) {
@@ -58,7 +57,7 @@ function explainUrl(given: string, flags: Flags): Promise<Explanation> {
     const trial = await tryOut(
       known?.url ?? url,
       flags,
-      known && await trialSettings(store, known),
+      known && trialSettings(known),
     );
     const stored = known ?? await poller.get(trial.outlook.info.url);
     if (trial.error && (!stored || isDenial(trial.error))) throw trial.error;
@@ -102,4 +101,9 @@ function tryOut(
       outlook,
     };
   });
+}
+
+/** A trial polls the feed's present URL, which must not get headers that are withheld from it. */
+function trialSettings({ settings, headersWithheld }: FeedInfo): FeedSettings {
+  return { ...settings, headers: headersWithheld ? undefined : settings.headers, paused: false };
 }

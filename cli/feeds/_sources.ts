@@ -1,21 +1,13 @@
-import { existsSync } from "node:fs";
 import { FeedError, readSubscriptions, type Subscription } from "../../mod.ts";
 import { inputName, readInput } from "../arguments/_input.ts";
 import { UsageError } from "../arguments/_usage_error.ts";
 import { note } from "../terminal/_text.ts";
 
-/** The endings of lists, which a feed's address hardly ever has. */
-const LIST_FILE = /^[^?]*\.(opml|ompl|oplm|txt|csv|tsv|md)$/i;
-
 /** The URL that a source stands for, or `undefined` if it names a file. */
 export function urlOf(source: string): string | undefined {
-  if (/^\s*([a-z][a-z\d+.-]+:\/\/|(feed|itpc|pcast|podcast):http)/i.test(source)) return source;
-  // The first part of "old.lists/feeds" looks like a host, but may be a folder.
-  const [start] = source.split("/");
-  if (!/^[\p{L}\d]\S*$/u.test(source) || LIST_FILE.test(source) || existsSync(start)) {
-    return undefined;
-  }
-  return readSubscriptions(`# an address\n${source}`).subscriptions[0]?.url;
+  // Without a scheme it could be a mistyped file's name, which must not be sent to a name server.
+  const isUrl = /^\s*([a-z][a-z\d+.-]+:\/\/|(feed|itpc|pcast|podcast):http)/i.test(source);
+  return isUrl ? source : undefined;
 }
 
 /** The feeds that the sources name. A bad line is reported and counted, and the rest are kept. */

@@ -10,7 +10,7 @@ import { isWebSubRow } from "../record/_record.ts";
 import { isDormant, type State } from "../record/_state.ts";
 import { decodeTimes } from "../record/_times.ts";
 import { settingsOf } from "../subscriptions/_check_settings.ts";
-import { stateOf } from "../subscriptions/_move.ts";
+import { ownHeaders, stateOf } from "../subscriptions/_move.ts";
 import { findFeed } from "../subscriptions/_urls.ts";
 
 /** A feed as a round would find it now. */
@@ -63,6 +63,7 @@ export function describe({ url, state, leasedUntil }: Listed): FeedInfo {
     title,
     folder,
     siteUrl: state.siteUrl ?? state.homePage,
+    headersWithheld: state.settings?.headers && !ownHeaders(url, state) || undefined,
     state: statusOf(state),
     nextPoll: new Date(isDormant(state) ? LAST_DATE : state.next),
     reason: state.settings?.paused ? "paused" : reason,

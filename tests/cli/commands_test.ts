@@ -125,6 +125,7 @@ Deno.test("mistakes that show only in a file, the library or the store get a sen
   const cases = [
     [["set", cli.server.url(), "--clear=colour"], 2, /--clear needs one of name, folder/],
     [["set", cli.server.url(), "--header-env=A=s3cret"], 2, /^[^3]*header A is not set[^3]*$/],
+    [["poll", "example.com/feed"], 2, /no such file.*write https:\/\/example/],
     [["add", cli.file("feed.xml", rss())], 2, /use "explain"/],
     [["add", "me:s3cret@example.com/feed"], 2, /^[^3]*$/],
     [["add", "feeds.opml"], 2, /no file \/.*feeds\.opml\. Check the name/],

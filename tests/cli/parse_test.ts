@@ -4,7 +4,7 @@ import { helpText } from "../../cli/arguments/_help.ts";
 import { parseCommandLine } from "../../cli/arguments/_parse.ts";
 import { address, duration, folder, size } from "../../cli/arguments/_values.ts";
 import { showDuration } from "../../cli/terminal/_format.ts";
-import { urlOf } from "../../cli/feeds/_sources.ts";
+
 import { VERSION } from "../../mod.ts";
 import { DAY, HOUR, MINUTE, outputOf, spawnDeno } from "../_helpers.ts";
 
@@ -44,24 +44,6 @@ Deno.test("a bare port means loopback, and a slash separates folders", () => {
     undefined,
   ]);
   assert.deepEqual(["a/ b /", "AC\\/DC", "/"].map(folder), [["a", "b"], ["AC/DC"], undefined]);
-});
-
-Deno.test("a source without a scheme is an address, unless it looks like a file", () => {
-  for (const typed of ["example.com/", "example.com/feed.xml", "localhost:8080/rss"]) {
-    assert.equal(urlOf(typed), `https://${typed}`);
-  }
-  const files = [
-    "-",
-    "feeds",
-    "feeds.opml",
-    "feeds.ompl",
-    "feed.xml",
-    "lists/a",
-    "my.lists/a.opml",
-    "./a.com",
-    "/a.com",
-  ];
-  assert.deepEqual(files.filter(urlOf), []);
 });
 
 for (

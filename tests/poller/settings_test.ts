@@ -267,7 +267,8 @@ for (
       Object.values(headers).filter((value) => value === "s3cret").length;
     assert.deepEqual(rig.server.requests.slice(0, 2).map(shown).sort(), [0, 2]);
     assert.deepEqual(new Set(other.requests.map(shown)), new Set([0]));
-    assert.deepEqual((await rig.feed()).settings, { headers });
+    const { url, settings, headersWithheld = false } = await rig.feed();
+    assert.deepEqual([settings, headersWithheld], [{ headers }, url === other.url()]);
   });
 }
 
