@@ -1,4 +1,5 @@
 // A feed has one key for its row, and one in the queue, which orders feeds by their due times.
+import { Buffer } from "node:buffer";
 import { fromUtf8, NO_BYTES, utf8 } from "../../internal/bytes.ts";
 import { hostOf } from "../../internal/url.ts";
 import { shortKey } from "../_keys.ts";
@@ -64,14 +65,14 @@ export function rowChanges(key: Key, old?: RowHeader, row?: StoredRow): Commit["
 /** The URL is stored only if the key had to shorten it. */
 function encodeRow(row: StoredRow, key: Key): Uint8Array {
   const url = row.url === key[1] ? NO_BYTES : utf8(row.url);
-  const bytes = new Uint8Array(ROW_HEADER_BYTES + url.length + row.record.length);
-  const view = new DataView(bytes.buffer);
-  view.setFloat64(0, row.due);
-  view.setFloat64(8, row.stamp);
-  view.setUint8(16, row.leased ? 1 : 0);
-  view.setUint8(17, row.seenChunks);
-  view.setUint16(18, row.rank);
-  view.setUint16(20, url.length);
+  // From Buffer's pool, since a buffer of its own would cost more than the rest of the encoding.
+  const bytes = Buffer.allocUnsafe(ROW_HEADER_BYTES + url.length + row.record.length);
+  bytes.writeDoubleBE(row.due, 0);
+  bytes.writeDoubleBE(row.stamp, 8);
+  bytes[16] = row.leased ? 1 : 0;
+  bytes[17] = row.seenChunks;
+  bytes.writeUInt16BE(row.rank, 18);
+  bytes.writeUInt16BE(url.length, 20);
   bytes.set(url, ROW_HEADER_BYTES);
   bytes.set(row.record, ROW_HEADER_BYTES + url.length);
   return bytes;
@@ -98,8 +99,8 @@ export function decodeRow(database: Database, { key, value }: Entry): StoredRow 
 /** The host is stored only if the key had to shorten the URL. */
 function encodeQueued({ url, stamp, leased }: StoredRow, key: Key): Uint8Array {
   const host = url === key[1] ? NO_BYTES : utf8(hostOf(url));
-  const bytes = new Uint8Array(QUEUE_VALUE_BYTES + host.length);
-  new DataView(bytes.buffer).setFloat64(0, stamp);
+  const bytes = Buffer.allocUnsafe(QUEUE_VALUE_BYTES + host.length);
+  bytes.writeDoubleBE(stamp, 0);
   bytes[8] = leased ? 1 : 0;
   bytes.set(host, QUEUE_VALUE_BYTES);
   return bytes;

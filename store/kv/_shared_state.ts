@@ -1,10 +1,11 @@
 import { frame, NO_BYTES, unframe } from "../../internal/bytes.ts";
 import { shortKey } from "../_keys.ts";
-import { type SharedState, TURN_RETENTION, waitForTurn } from "../_shared_state.ts";
+import type { SharedState } from "../_shared_state.ts";
 import type { HostPause } from "../feed_store.ts";
 import type { Entry } from "./_binding.ts";
 import type { Committer } from "./_committer.ts";
 import { type Database, LAST } from "./_database.ts";
+import { Turns } from "./_turns.ts";
 
 /** Written with every change to a pause, so that one read tells whether any has changed. */
 const PAUSES_VERSION = ["pauses"];
@@ -14,6 +15,7 @@ function decode<T>({ value }: Entry): T | undefined {
 }
 
 export function kvSharedState(database: Database, committer: Committer): SharedState {
+  const turns = new Turns(database, committer);
   let listed: { version: string | null; pauses: HostPause[] } | undefined;
 
   /** Sets or deletes a host's pause, unless the stored pause ends after `time`. */
@@ -41,24 +43,7 @@ export function kvSharedState(database: Database, committer: Committer): SharedS
     },
     pauseHost: (pause) => changePause(pause.host, pause.until, frame(pause)),
     resumeHost: (host, now) => changePause(host, now),
-    async takeTurns(turns, now): Promise<number[]> {
-      const waits = turns.map(() => 0);
-      let pending = turns.map(({ host, gap }, at) => ({ key: ["turn", shortKey(host)], gap, at }));
-      while (pending.length > 0) {
-        const entries = await database.getMany(pending.map(({ key }) => key));
-        const granted = pending.map((turn, index) => ({ ...turn, last: entries[index] }))
-          .filter(({ gap, at, last }) => {
-            waits[at] = waitForTurn(decode<number>(last) ?? -Infinity, gap, now);
-            return waits[at] === 0;
-          });
-        const versionstamps = await committer.commitEach(granted.map(({ key, gap, last }) => ({
-          checks: [last],
-          changes: [{ key, value: frame(now), expireIn: Math.ceil(gap) + TURN_RETENTION }],
-        })));
-        pending = granted.filter((_, index) => !versionstamps[index]);
-      }
-      return waits;
-    },
+    takeTurns: (wanted, now) => turns.take(wanted, now),
     getNote: async (key) => decode<string>(await database.get(["note", shortKey(key)])),
     async setNote(key, text): Promise<void> {
       const value = text === undefined ? undefined : frame(text);

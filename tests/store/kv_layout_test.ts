@@ -69,6 +69,17 @@ Deno.test("another worker's changes to a leased row and to pauses are seen", asy
   assert.deepEqual(await worker.listPauses(), []);
 });
 
+Deno.test("a worker's own last turn does not hide a later turn of another", async () => {
+  using kv = await Deno.openKv(":memory:");
+  await using worker = await openStore(kv);
+  await using other = await openStore(kv);
+  const [a, b] = ["a", "b"].map((name) => ({ host: `${name}.example`, gap: 1000 }));
+  assert.deepEqual(await worker.takeTurns([a, b], 1000), [0, 0]);
+  assert.deepEqual(await other.takeTurns([a], 2000), [0]);
+  assert.deepEqual(await worker.takeTurns([a, b], 2400), [600, 0]);
+  assert.deepEqual(await other.takeTurns([a, b], 3000), [0, 400]);
+});
+
 Deno.test("a turn is stored with an expiry", async () => {
   using folder = tempFolder();
   await using store = await openStore(`${folder.path}/store.db`);
