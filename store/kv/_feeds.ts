@@ -4,7 +4,7 @@ import type { FeedRow, FeedStore } from "../feed_store.ts";
 import { claim } from "./_claim.ts";
 import type { Committer } from "./_committer.ts";
 import { type Database, LAST, VALUE_LIMIT } from "./_database.ts";
-import { decodeRow, publicRow, rowKey } from "./_row.ts";
+import { loadRows, publicRow, rowKey } from "./_row.ts";
 import { kvSharedState } from "./_shared_state.ts";
 import { RowWriter } from "./_writer.ts";
 
@@ -12,12 +12,14 @@ export function kvFeeds(database: Database, committer: Committer): FeedStore {
   const writer = new RowWriter(database, committer);
   return {
     async getFeed(url): Promise<FeedRow | undefined> {
-      const row = decodeRow(database, await database.get(rowKey(url)));
-      return row && publicRow(row);
+      const [{ stored }] = await loadRows(database, [await database.get(rowKey(url))]);
+      return stored && publicRow(stored);
     },
     async *listFeeds(): AsyncGenerator<FeedRow> {
       for await (const entries of database.scan(["feed"], ["feed", LAST])) {
-        for (const entry of entries) yield publicRow(decodeRow(database, entry)!);
+        for (const { stored } of await loadRows(database, entries)) {
+          if (stored) yield publicRow(stored);
+        }
       }
     },
     async getSeen(url): Promise<Uint8Array> {

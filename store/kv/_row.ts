@@ -1,6 +1,7 @@
 // A feed has one key for its row, and one in the queue, which orders feeds by their due times.
+// A large record has a third key, for its tail.
 import { Buffer } from "node:buffer";
-import { fromUtf8, NO_BYTES, utf8 } from "../../internal/bytes.ts";
+import { concat, fromUtf8, NO_BYTES, utf8 } from "../../internal/bytes.ts";
 import { hostOf } from "../../internal/url.ts";
 import { shortKey } from "../_keys.ts";
 import type { FeedRow } from "../feed_store.ts";
@@ -8,6 +9,10 @@ import type { Entry, Key } from "./_binding.ts";
 import type { Commit, Database, Found } from "./_database.ts";
 
 const ROW_HEADER_BYTES = 22;
+const [LEASED, HAS_TAIL] = [1, 2];
+/** A poll writes its row twice, so a row holds only this much of the record. */
+const MOST_RECORD_IN_ROW = 1536;
+const TAIL_STEP = 512;
 const QUEUE_VALUE_BYTES = 9;
 /** How many feeds of one host stand together in the queue before other hosts have their turn. */
 const FEEDS_PER_RANK = 16;
@@ -19,8 +24,11 @@ export interface StoredRow extends FeedRow {
   rank: number;
 }
 
-/** What has to be known of a row to replace it. */
-export type RowHeader = Pick<StoredRow, "due" | "stamp" | "seenChunks" | "rank">;
+/** A row as it was read or written. */
+export interface Version {
+  stored: StoredRow | undefined;
+  versionstamp: string | null;
+}
 
 /** What the queue says of a row, which is enough to tell whether a claim may take it. */
 export interface Queued extends Pick<FeedRow, "due" | "leased" | "stamp"> {
@@ -51,8 +59,12 @@ export function rankRows(rows: StoredRow[]): void {
 }
 
 /** The changes that replace `old` by `row` under `key`, and keep the queue in step. */
-export function rowChanges(key: Key, old?: RowHeader, row?: StoredRow): Commit["changes"] {
-  const changes: Commit["changes"] = [{ key, value: row && encodeRow(row, key) }];
+export function rowChanges(key: Key, old?: StoredRow, row?: StoredRow): Commit["changes"] {
+  const [oldTail, tail] = [tailOf(old), tailOf(row)];
+  const changes: Commit["changes"] = [{ key, value: row && encodeRow(row, key, tail?.length) }];
+  if (oldTail && tail ? Buffer.compare(oldTail, tail) !== 0 : oldTail !== tail) {
+    changes.push({ key: tailKey(key), value: tail });
+  }
   if (old && old.due < Infinity && (old.due !== row?.due || old.rank !== row.rank)) {
     changes.push({ key: ["queue", old.due, old.rank, key[1]] });
   }
@@ -62,25 +74,66 @@ export function rowChanges(key: Key, old?: RowHeader, row?: StoredRow): Commit["
   return changes;
 }
 
+/** The rows of these entries. One that has a tail is read again with it, in the same snapshot. */
+export async function loadRows(database: Database, entries: Entry[]): Promise<Version[]> {
+  const keys = entries.filter(hasTail).flatMap(({ key }) => [key, tailKey(key)]);
+  const pairs = await database.getMany(keys);
+  return entries.map((first) => {
+    const [entry, tail] = hasTail(first) ? pairs.splice(0, 2) : [first];
+    return { stored: decodeRow(database, entry, tail?.value), versionstamp: entry.versionstamp };
+  });
+}
+
+/** As much of a row as `rowChanges` needs to replace it, sharing no bytes with the caller's row. */
+export function keptForChange(row: StoredRow): StoredRow {
+  return { ...row, record: tailOf(row) ? new Uint8Array(row.record) : NO_BYTES };
+}
+
+function tailKey(rowKey: Key): Key {
+  return ["tail", rowKey[1]];
+}
+
+function hasTail({ value }: Entry): boolean {
+  return value !== null && (value[16] & HAS_TAIL) !== 0;
+}
+
+/**
+ * The end of a large record, which is written only when it changes. A poll changes the start of a
+ * record, and often its length, so the tail is measured from the end, in steps.
+ */
+function tailOf(row: StoredRow | undefined): Uint8Array | undefined {
+  if (!row || row.record.length <= MOST_RECORD_IN_ROW) return undefined;
+  const steps = Math.ceil((row.record.length - MOST_RECORD_IN_ROW) / TAIL_STEP);
+  return row.record.subarray(-steps * TAIL_STEP);
+}
+
 /** The URL is stored only if the key had to shorten it. */
-function encodeRow(row: StoredRow, key: Key): Uint8Array {
+function encodeRow(row: StoredRow, key: Key, tailLength: number = 0): Uint8Array {
+  const record = tailLength > 0 ? row.record.subarray(0, -tailLength) : row.record;
   const url = row.url === key[1] ? NO_BYTES : utf8(row.url);
   // From Buffer's pool, since a buffer of its own would cost more than the rest of the encoding.
-  const bytes = Buffer.allocUnsafe(ROW_HEADER_BYTES + url.length + row.record.length);
+  const bytes = Buffer.allocUnsafe(ROW_HEADER_BYTES + url.length + record.length);
   bytes.writeDoubleBE(row.due, 0);
   bytes.writeDoubleBE(row.stamp, 8);
-  bytes[16] = row.leased ? 1 : 0;
+  bytes[16] = (row.leased ? LEASED : 0) | (tailLength > 0 ? HAS_TAIL : 0);
   bytes[17] = row.seenChunks;
   bytes.writeUInt16BE(row.rank, 18);
   bytes.writeUInt16BE(url.length, 20);
   bytes.set(url, ROW_HEADER_BYTES);
-  bytes.set(row.record, ROW_HEADER_BYTES + url.length);
+  bytes.set(record, ROW_HEADER_BYTES + url.length);
   return bytes;
 }
 
-export function decodeRow(database: Database, { key, value }: Entry): StoredRow | undefined {
+function decodeRow(
+  database: Database,
+  entry: Entry,
+  tail?: Uint8Array | null,
+): StoredRow | undefined {
+  const { key, value } = entry;
   if (!value) return undefined;
-  if (value.length < ROW_HEADER_BYTES) throw database.damaged("a feed's row cannot be read");
+  if (value.length < ROW_HEADER_BYTES || hasTail(entry) && !tail) {
+    throw database.damaged("a feed's row cannot be read");
+  }
   const view = new DataView(value.buffer, value.byteOffset);
   const urlEnd = ROW_HEADER_BYTES + view.getUint16(20);
   return {
@@ -88,9 +141,9 @@ export function decodeRow(database: Database, { key, value }: Entry): StoredRow 
       ? fromUtf8(value.subarray(ROW_HEADER_BYTES, urlEnd))
       : String(key[1]),
     due: view.getFloat64(0),
-    leased: value[16] === 1,
+    leased: (value[16] & LEASED) !== 0,
     stamp: view.getFloat64(8),
-    record: value.subarray(urlEnd),
+    record: tail ? concat([value.subarray(urlEnd), tail]) : value.subarray(urlEnd),
     seenChunks: value[17],
     rank: view.getUint16(18),
   };

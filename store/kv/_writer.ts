@@ -3,16 +3,18 @@ import type { FeedRow, FeedWrite } from "../feed_store.ts";
 import type { Key } from "./_binding.ts";
 import { type Committer, mergeCommits } from "./_committer.ts";
 import { chunksOf, type Commit, type Database } from "./_database.ts";
-import { decodeRow, rankRows, rowChanges, type RowHeader, rowKey, type StoredRow } from "./_row.ts";
+import {
+  keptForChange,
+  loadRows,
+  rankRows,
+  rowChanges,
+  rowKey,
+  type StoredRow,
+  type Version,
+} from "./_row.ts";
 
 /** Above what a worker leases at a time. */
 const MOST_REMEMBERED = 20_000;
-
-/** A row as it was read or written. */
-interface Version {
-  old: RowHeader | undefined;
-  versionstamp: string | null;
-}
 
 /** A change to one row, based on a version of it. */
 interface Edit extends Version {
@@ -24,7 +26,7 @@ interface Edit extends Version {
   rebase(stored: StoredRow | undefined): boolean;
 }
 
-const ABSENT: Version = { old: undefined, versionstamp: null };
+const ABSENT: Version = { stored: undefined, versionstamp: null };
 
 /** Makes conditional changes to rows. */
 export class RowWriter {
@@ -42,8 +44,8 @@ export class RowWriter {
   async writeEach(writes: readonly FeedWrite[]): Promise<boolean[]> {
     const edits = this.#editsOf(writes);
     // If what we remember fits the condition, the row is not read: the commit checks our guess.
-    const guessed = edits.filter(({ old }, index) => old?.stamp === writes[index].expect);
-    const unknown = edits.filter(({ old }, index) => old?.stamp !== writes[index].expect);
+    const guessed = edits.filter(({ stored }, index) => stored?.stamp === writes[index].expect);
+    const unknown = edits.filter(({ stored }, index) => stored?.stamp !== writes[index].expect);
     const applied = await this.#apply([...guessed, ...await this.#rebase(unknown)]);
     return edits.map((edit) => applied.has(edit));
   }
@@ -95,12 +97,8 @@ export class RowWriter {
   /** Reads the edits' rows, and gives the edits that are still wanted. */
   async #rebase(edits: Edit[]): Promise<Edit[]> {
     const entries = await this.#database.getMany(edits.map(({ key }) => key));
-    return edits.filter((edit, index) => {
-      const stored = decodeRow(this.#database, entries[index]);
-      edit.old = stored;
-      edit.versionstamp = entries[index].versionstamp;
-      return edit.rebase(stored);
-    });
+    const versions = await loadRows(this.#database, entries);
+    return edits.filter((edit, index) => Object.assign(edit, versions[index]).rebase(edit.stored));
   }
 
   /** Commits until every edit is applied or no longer wanted. Gives the applied ones. */
@@ -118,18 +116,18 @@ export class RowWriter {
     return applied;
   }
 
-  #remember({ url, due, stamp, seenChunks, rank }: StoredRow, versionstamp: string): void {
+  #remember(row: StoredRow, versionstamp: string): void {
     // We never write a row again that another worker has taken over, so such rows would pile up.
     if (this.#leased.size >= MOST_REMEMBERED) this.#leased.clear();
-    this.#leased.set(url, { old: { due, stamp, seenChunks, rank }, versionstamp });
+    this.#leased.set(row.url, { stored: keptForChange(row), versionstamp });
   }
 }
 
-function commitOf({ key, row, seen, old, versionstamp }: Edit): Commit {
-  const oldChunks = old?.seenChunks ?? 0;
+function commitOf({ key, row, seen, stored, versionstamp }: Edit): Commit {
+  const oldChunks = stored?.seenChunks ?? 0;
   const chunks = seen && chunksOf(seen);
   if (row) row.seenChunks = chunks?.length ?? oldChunks;
-  const changes = rowChanges(key, old, row);
+  const changes = rowChanges(key, stored, row);
   for (let index = 0; chunks && index < Math.max(chunks.length, oldChunks); index++) {
     changes.push({ key: ["seen", key[1], index], value: chunks[index] });
   }

@@ -2,23 +2,53 @@ import assert from "node:assert/strict";
 import { DatabaseSync } from "node:sqlite";
 import { countingBytes } from "../../bench/poller/count_bytes.ts";
 import { openStore } from "../../mod.ts";
-import { insert, sampleRow, sampleRows, writeOf } from "../../store/conformance/_samples.ts";
+import {
+  insert,
+  sampleBytes,
+  sampleRow,
+  sampleRows,
+  writeOf,
+} from "../../store/conformance/_samples.ts";
 import { DAY, tempFolder } from "../_helpers.ts";
 import { CLAIM } from "./_lost_replies.ts";
 
 const urlsIn = (rows) => rows.map(({ url }) => url);
 
-Deno.test("a lone feed with a record of 1.5 KB is polled for under 4 KB of values", async () => {
+for (const size of [300, 1530, 1540, 3000, 32_000]) {
+  Deno.test(`a feed with a record of ${size} bytes is polled for under 4 KB of values`, async () => {
+    using kv = await Deno.openKv(":memory:");
+    const counter = countingBytes(kv);
+    await using store = await openStore(counter.kv);
+    const row = sampleRow("https://h1.example/5x", { due: 1, record: sampleBytes(size) });
+    await insert(store, [...sampleRows(100, 2), row]);
+    counter.bytes = 0;
+    assert.equal((await store.claimFeeds({ ...CLAIM, until: 1 })).length, 1);
+    await store.takeTurns([{ host: "h1.example", gap: 1000 }], 1000);
+    const polled = { ...row, record: new Uint8Array([1, 2, 3, ...row.record.subarray(1)]) };
+    assert.deepEqual(await store.writeFeeds([writeOf(polled, CLAIM.stamp)]), [true]);
+    assert.ok(counter.bytes > 300 && counter.bytes < 4000, `${counter.bytes}`);
+    assert.deepEqual(await store.getFeed(row.url), polled);
+  });
+}
+
+Deno.test("a record can grow, change at its end and shrink, and leaves no key behind", async () => {
   using kv = await Deno.openKv(":memory:");
-  const counter = countingBytes(kv);
-  await using store = await openStore(counter.kv);
-  const row = sampleRow("https://h1.example/5x", { due: 1, record: new Uint8Array(1500) });
-  await insert(store, [...sampleRows(100, 2), row]);
-  counter.bytes = 0;
-  assert.equal((await store.claimFeeds({ ...CLAIM, until: 1 })).length, 1);
-  await store.takeTurns([{ host: "h1.example", gap: 1000 }], 1000);
-  assert.deepEqual(await store.writeFeeds([writeOf(row, CLAIM.stamp)]), [true]);
-  assert.ok(counter.bytes > 1500 && counter.bytes < 4000, `${counter.bytes}`);
+  await using store = await openStore(kv);
+  const large = sampleBytes(5000);
+  let row = sampleRow("https://a.example/");
+  await insert(store, [row]);
+  for (const record of [large, large.with(-1, large.at(-1) ^ 1), sampleBytes(9), large]) {
+    row = { ...row, record };
+    assert.deepEqual(await store.writeFeeds([writeOf(row, row.stamp)]), [true]);
+    assert.deepEqual(await Array.fromAsync(store.listFeeds()), [row]);
+  }
+  const [leased] = await store.claimFeeds(CLAIM);
+  leased.record[4999] ^= 1;
+  await store.writeFeeds([writeOf(leased, leased.stamp)]);
+  assert.deepEqual(await store.getFeed(row.url), leased);
+  await store.writeFeeds([{ url: row.url, expect: leased.stamp, row: undefined }]);
+  const left = await Array.fromAsync(kv.list({ prefix: ["feedclock", "default"] }));
+  assert.deepEqual(left.map(({ key }) => key[2]), ["receipt"]);
 });
 
 Deno.test("a claim gives the longest due first, then mixes hosts, each in URL order", async () => {
