@@ -21,6 +21,8 @@ export interface PollResult {
   news: News | undefined;
   decision: Decision;
   now: number;
+  /** What the handler threw at the feed's move. The entries are then kept, and not given to it. */
+  refusal?: Failure;
 }
 
 export type Delivered = Pick<PollReport, "result" | "entries" | "gap"> & { outcome: Decision };
@@ -28,14 +30,14 @@ export type Delivered = Pick<PollReport, "result" | "entries" | "gap"> & { outco
 export async function deliverResult(
   context: RoundContext,
   lease: Lease,
-  { old, answer, news, decision, now }: PollResult,
+  { old, answer, news, decision, now, refusal }: PollResult,
 ): Promise<Delivered> {
   const { url } = lease;
   const settings = settingsOf(lease.state);
   const update = news && updatedEvent(url, settings, answer, news, decision.isGap === true);
   const gap = update?.gap ?? false;
   const { state } = decision;
-  const taken = update && await deliverEntries(context, update, answer, news, state);
+  const taken = update && await deliverEntries(context, update, answer, news, state, refusal);
   let failure = taken?.failure;
   if (news && !update) state.retries = state.firstUnhandled = undefined;
 
@@ -76,6 +78,7 @@ async function deliverEntries(
   answer: Answer,
   { memory, isFirst }: News,
   state: State,
+  refusal: Failure | undefined,
 ): Promise<Taken> {
   // Read before the call, since the handler may do as it likes with the event.
   const { gap, edited: [...edited] } = event;
@@ -88,7 +91,7 @@ async function deliverEntries(
     handlerTimeout: config.handlerTimeout,
     now: config.client.now,
   });
-  const failure = await delivery.deliver(event, receipt);
+  const failure = refusal ?? await delivery.deliver(event, receipt);
 
   const left = given.filter(([id]) => !receipt.isHandled(id, !failure)).map(([, entry]) => entry);
   memory.keep(head, left, failure ? edited : [], gap && failure !== undefined);

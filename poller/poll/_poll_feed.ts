@@ -7,6 +7,7 @@ import { interrupted, RELEASE } from "../policy/_hold_back.ts";
 import type { State } from "../record/_state.ts";
 import { settingsOf } from "../subscriptions/_check_settings.ts";
 import { deliverResult } from "./_deliver_result.ts";
+import type { Failure } from "./_delivery.ts";
 import { fetchFeed } from "./_fetch_feed.ts";
 import { followMove } from "./_follow_move.ts";
 import { type News, readEntries } from "./_read_entries.ts";
@@ -33,12 +34,16 @@ export async function pollFeed(
     let [answer, asked] = await fetchFeed(session, sentAt);
     let old = session.state;
     permit.checkStillOurs();
+    let refusal: Failure | undefined;
     if (answer.movedTo && answer.movedTo !== lease.url) {
       const moved = await move(context, lease, answer, asked);
       if (!moved) return;
-      lease = moved;
-      old = lease.state;
-      asked = { ...old, woken: asked.woken, checkedAt: asked.checkedAt };
+      if ("error" in moved) refusal = moved;
+      else {
+        lease = moved;
+        old = lease.state;
+        asked = { ...old, woken: asked.woken, checkedAt: asked.checkedAt };
+      }
     }
     let news: News | undefined;
     try {
@@ -53,7 +58,7 @@ export async function pollFeed(
     const decision = decide(old, asked, answer, news?.reading, now);
 
     // Deliver.
-    const found = { old, answer, news, decision, now };
+    const found = { old, answer, news, decision, now, refusal };
     const { outcome, result, entries, gap } = await deliverResult(context, lease, found);
     const lateness = Math.max(0, sentAt - (old.waitingSince ?? old.next));
     const [bytes, repeats] = [answer.reply?.bytes.length ?? 0, news?.repeats ?? 0];
@@ -71,13 +76,16 @@ export async function pollFeed(
   }
 }
 
-/** Tells the handler of a move, and makes it. Gives the new lease, or nothing if the poll is over. */
+/**
+ * Tells the handler of a move, and makes it. Gives the new lease; or what the handler threw, if
+ * there are entries to keep until it accepts the move; or nothing if the poll is over.
+ */
 async function move(
   context: RoundContext,
   lease: Lease,
-  { movedTo, isDiscovered, reply }: Answer,
+  { kind, movedTo, isDiscovered, reply }: Answer,
   asked: State,
-): Promise<Lease | undefined> {
+): Promise<Lease | Failure | undefined> {
   const { config: { client }, leases, delivery } = context;
   const [url, to, settings] = [lease.url, movedTo!, settingsOf(lease.state)];
   const report = {
@@ -91,6 +99,8 @@ async function move(
   const failure = await delivery.deliver({ type: "moved", url, settings, to });
   if (failure) {
     if (failure.isStop) throw new NotSent(RELEASE);
+    // A web page must not be remembered as a feed, or discovery would be over.
+    if (kind === "changed" && !isDiscovered) return failure;
     delivery.count({ ...report, url, result: "failed" });
     return void leases.finish(lease, afterHandlerError(asked, failure.error, client.now()));
   }

@@ -169,3 +169,16 @@ Deno.test("a feed's old address is not tried when the new one has asked us to wa
   for (let tries = 0; tries < 3; tries++) await rig.pollNext();
   assert.deepEqual(rig.server.paths(), ["/", "/new", "/new", "/new", "/new"]);
 });
+
+Deno.test("entries that scroll out while the handler throws at a move are kept", async () => {
+  const routes = { "/": ["1"] };
+  await using rig = await setUp(site(routes), { onError() {} });
+  await rig.poll();
+  Object.assign(routes, { "/": "/new", "/new": ["2"] });
+  rig.clock.time += DAY;
+  const types = [];
+  const { failed } = await rig.poller.pollDue(({ type }) => assert.fail(types.push(type)));
+  assert.deepEqual([types, failed], [["moved"], 1]);
+  routes["/new"] = ["3"];
+  assert.deepEqual(await rig.pollNext(), ["moved / /new", "updated /new 3 2"]);
+});
