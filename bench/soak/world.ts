@@ -204,7 +204,7 @@ export class World {
       return { status: 429, headers: wait ? retryAfter(wait) : {} };
     };
     if (now >= publisher.goneAt) return { status: 410 };
-    if (++host.requestsInStep > host.quota) return tooMany();
+    if (this.misbehaves && ++host.requestsInStep > host.quota) return tooMany();
     const mishap = this.misbehaves ? this.#random() / this.#plan.mishaps : Infinity;
     if (mishap < 0.02 && this.#plan.timeout) return "stall";
     if (mishap < 1) return tooMany(mishap < 0.5 ? HOUR : undefined);
