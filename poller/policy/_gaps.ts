@@ -50,8 +50,10 @@ export function judgeOverlap(
   return { isGap: true, learned };
 }
 
+/** Replacements that have gone on for less than a day may be a burst, in which entries are missed. */
 function replacesBatches({ batches }: Partial<State>): boolean {
-  return batches !== undefined && batches.count >= BATCHES_TO_BE_SURE;
+  const { count = 0, period = 0 } = batches ?? {};
+  return count >= BATCHES_TO_BE_SURE && count * period >= DAY;
 }
 
 /**
@@ -59,10 +61,7 @@ function replacesBatches({ batches }: Partial<State>): boolean {
  * now replaced everything, has published a batch, and asking more often would gain nothing.
  */
 function countBatch({ batches, changedAt, lastPolled = 0 }: State, now: number): State["batches"] {
-  if (changedAt === undefined) return batches;
-  // Replacements that far outpace the feed's rhythm are a burst, in which entries can be missed.
-  if (batches && now - changedAt < batches.period / 4) return undefined;
-  if (lastPolled <= changedAt) return batches;
+  if (changedAt === undefined || lastPolled <= changedAt) return batches;
   const count = (batches?.count ?? 0) + 1;
   // A period that spans an outage of ours would hide the next one.
   const period = Math.min(now - changedAt, 2 * (batches?.period ?? Infinity));

@@ -11,7 +11,7 @@ const historyOf = (batches) => ({
 });
 
 Deno.test("a burst of whole replacements is not taken for a feed's way of publishing", async () => {
-  const burst = historyOf([[0, 10], [600, 10], [640, 10], [680, 10], [720, 16]]);
+  const burst = historyOf([[0, 10], [560, 1], [600, 10], [640, 10], [680, 10], [720, 16]]);
   const { account } = await replayPoller(burst, { items: 10, options: { interval: 15 * MINUTE } });
   assert.deepEqual([account.lost, account.gaps, account.silentGaps], [6, 1, 0]);
 });
