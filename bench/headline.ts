@@ -5,6 +5,7 @@
 // with one new entry. Ours has its store on disk and the default limits: with one due feed a host,
 // `hostGap` is enforced and causes no wait. The contenders take turns, each in its own process, and
 // the figures are medians. `--against` adds the poller of another checkout, on Deno.
+// Node takes far longer over a TLS handshake, so it polls 500 of the hosts.
 // It needs openssl, npm, and a system on which all of 127.0.0.0/8 is loopback, as on Linux.
 import { deepStrictEqual } from "node:assert";
 import { resolve } from "node:path";
@@ -25,7 +26,6 @@ import type { Served } from "./headline/server.ts";
 const HOSTS = 2000;
 /** First readings, first 304s, and the round in which ours checks that those 304s are honest. */
 const WARM_UP_ROUNDS = 3;
-const MIX: Served = { notModified: 0.6 * HOSTS, same: 0.3 * HOSTS, changed: 0.1 * HOSTS };
 
 const { positionals: [shared], values: { only, turns, against } } = parseArgs({
   allowPositionals: true,
@@ -44,16 +44,22 @@ await using stack = new AsyncDisposableStack();
 const folder = Deno.makeTempDirSync({ prefix: "feedclock-bench-" });
 stack.defer(() => Deno.removeSync(folder, { recursive: true }));
 const server = stack.use(startChild([...denoCommand("server.ts"), shared, folder, `${HOSTS}`]));
-const urls = (await server.read<string[]>()).map((origin) => `${origin}/feed`);
+const allUrls = (await server.read<string[]>()).map((origin) => `${origin}/feed`);
 
 interface Contender {
   name: string;
   kind: Setup["contender"];
   child: Child;
+  feeds: number;
   results: Result[];
 }
 
-async function start(name: string, kind: Setup["contender"], runtime: Runtime): Promise<Contender> {
+async function start(
+  name: string,
+  kind: Setup["contender"],
+  runtime: Runtime,
+  urls: string[],
+): Promise<Contender> {
   const ca = `${folder}/ca.pem`;
   const child = stack.use(startChild(runtime.command, { DENO_CERT: ca, NODE_EXTRA_CA_CERTS: ca }));
   const storePath = `${folder}/${crypto.randomUUID()}.db`;
@@ -65,16 +71,19 @@ async function start(name: string, kind: Setup["contender"], runtime: Runtime): 
     storePath,
   };
   await child.ask(setup);
-  return { name, kind, child, results: [] };
+  return { name, kind, child, feeds: urls.length, results: [] };
 }
 
 /** Runs one round, and checks by the server's counts and the client's that it did all its work. */
-async function pollRound({ name, kind, child, results }: Contender, round: number): Promise<void> {
+async function pollRound(contender: Contender, round: number): Promise<void> {
+  const { name, kind, child, feeds, results } = contender;
   await server.ask(round);
   const result = await child.ask<Result>(round);
   const served = await server.ask<Served>(round);
   if (round < WARM_UP_ROUNDS) return;
-  const expected = { name, round, ...MIX, newEntries: kind === "bare" ? 0 : MIX.changed };
+  const tenth = feeds / 10;
+  const mix: Served = { notModified: 6 * tenth, same: 3 * tenth, changed: tenth };
+  const expected = { name, round, ...mix, newEntries: kind === "bare" ? 0 : tenth };
   deepStrictEqual({ name, round, ...served, newEntries: result.newEntries }, expected);
   results.push(result);
 }
@@ -83,12 +92,14 @@ function median({ results }: Contender, field: "time" | "cpu"): number {
   return results.map((result) => result[field]).sort((a, b) => a - b)[results.length >> 1];
 }
 
-async function compare(runtime: Runtime, other?: Runtime): Promise<void> {
+async function compare(runtime: Runtime, hosts: number, other?: Runtime): Promise<void> {
+  // In whole tens, which keep the mix of answers.
+  const urls = allUrls.filter((_, host) => Math.floor(host / 10) % (HOSTS / hosts) === 0);
   const contenders = [
-    await start("bare `fetch` loop", "bare", runtime),
-    await start("`fetch`, rss-parser and a set", "handMade", runtime),
-    await start("feedclock", "feedclock", runtime),
-    ...other ? [await start(other.modules.feedclock, "feedclock", other)] : [],
+    await start("bare `fetch` loop", "bare", runtime, urls),
+    await start("`fetch`, rss-parser and a set", "handMade", runtime, urls),
+    await start("feedclock", "feedclock", runtime, urls),
+    ...other ? [await start(other.modules.feedclock, "feedclock", other, urls)] : [],
   ];
   for (let round = 0; round < WARM_UP_ROUNDS + Number(turns); round++) {
     for (const contender of contenders) await pollRound(contender, round);
@@ -98,12 +109,12 @@ async function compare(runtime: Runtime, other?: Runtime): Promise<void> {
     ["poller", "polls a second", "share of the bare loop", "CPU time a poll (µs)"],
     contenders.map((contender) => [
       contender.name,
-      Math.round(HOSTS / median(contender, "time") * SECOND).toLocaleString("en"),
+      Math.round(hosts / median(contender, "time") * SECOND).toLocaleString("en"),
       (median(contenders[0], "time") / median(contender, "time")).toFixed(2),
-      Math.round(median(contender, "cpu") / HOSTS * 1000),
+      Math.round(median(contender, "cpu") / hosts * 1000),
     ]),
   );
 }
 
-if (only !== "node") await compare(onDeno(), against ? onDeno(resolve(against)) : undefined);
-if (only !== "deno") await compare(onNode(folder));
+if (only !== "node") await compare(onDeno(), HOSTS, against ? onDeno(resolve(against)) : undefined);
+if (only !== "deno") await compare(onNode(folder), 500);

@@ -41,7 +41,8 @@ async function notModified(name: string, due: number, oneIn: number): Promise<st
   const all = urlsAt(`${server.origin}/small`, due * oneIn).sort();
   const urls = all.filter((_, index) => index % oneIn === 0);
   await using store = await storeWith(location, urls);
-  await pollerOn(store, 99 * WEEK).add(all);
+  const row = { ...(await store.getFeed(urls[0]))!, due: Date.now() + 99 * WEEK };
+  await store.writeFeeds(all.map((url) => ({ url, expect: undefined, row })));
   let round = 0;
   await pollRound(store, round++);
   const times = await bestTimes(TURNS, [
