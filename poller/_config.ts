@@ -9,16 +9,19 @@ import {
 } from "../internal/arguments.ts";
 import { parseUrl } from "../internal/url.ts";
 import { DAY, MINUTE, SECOND } from "../internal/units.ts";
-import type { FeedStore } from "../store/feed_store.ts";
+
 import { checkBounds } from "../timing/check_bounds.ts";
 import type { Notice, NoticeCode } from "./events.ts";
+import { type CompleteStore, completeStore } from "./health/_complete_store.ts";
 import type { PollerOptions, WebSubOptions } from "./options.ts";
 import type { Pace } from "./policy/_schedule.ts";
 import { checkHintPolicy } from "./subscriptions/_check_settings.ts";
 
 /** The poller's options, checked and with their defaults. */
 export interface Config extends Pace, Pick<PollerOptions, "onError" | "onPoll" | "handlerTimeout"> {
-  store: FeedStore;
+  store: CompleteStore;
+  /** The store keeps its notes, so they outlast this process. */
+  keepsNotes: boolean;
   client: Client;
   /** The program has given `now`, so no timer can wait for a time on the schedule. */
   hasOwnClock: boolean;
@@ -41,7 +44,8 @@ export function checkConfig(options: PollerOptions): Config {
   }
   const onNotice = guarded("onNotice", options.onNotice) ?? warn;
   return {
-    store,
+    store: completeStore(store),
+    keepsNotes: store.getNote !== undefined,
     client,
     hasOwnClock: options.now !== undefined,
     ...checkBounds(options, 15 * MINUTE, 7 * DAY),

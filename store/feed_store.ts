@@ -121,10 +121,10 @@ export interface FeedStore {
    * Grants each turn whose host's last granted turn is at least `gap` away from `now`, before or
    * after it, and stores `now` as that host's last turn. Of callers that race, one gets the turn.
    * Gives 0 for a granted turn, or else the milliseconds until the last turn is `gap` old. The
-   * hosts are distinct. Without this method, `hostGap` holds within one poller only.
+   * hosts are distinct. Without this method, `hostGap` holds within one process only.
    */
   takeTurns?(turns: readonly HostTurn[], now: number): Promise<number[]>;
-  /** The text last stored under a short ASCII key. Without notes, each poller keeps its own. */
+  /** The text last stored under a short ASCII key. Without notes, each process keeps its own. */
   getNote?(key: string): Promise<string | undefined>;
   /** Stores up to 4,096 characters that all workers share. `undefined` deletes the note. */
   setNote?(key: string, text: string | undefined): Promise<void>;

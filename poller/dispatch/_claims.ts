@@ -91,6 +91,9 @@ export class Claims {
     if (isGathering) return claimed;
     const since = ({ state }: Lease): number => state.waitingSince ?? state.next;
     const gathered = this.#gathered.splice(0).sort((a, b) => since(a) - since(b));
+    // One probe of the network goes to a feed that is known to work, however many others are dead.
+    const sound = gathered.findIndex(({ state }) => state.reason === "offline" && state.lastPolled);
+    if (sound > 0) gathered.unshift(...gathered.splice(sound, 1));
     return [...gathered.map((lease) => ({ lease })), ...claimed];
   }
 

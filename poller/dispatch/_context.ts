@@ -1,6 +1,6 @@
 import type { ByteBudget } from "../../fetch/request_path.ts";
-import type { FeedStore } from "../../store/feed_store.ts";
 import type { Config } from "../_config.ts";
+import type { CompleteStore } from "../health/_complete_store.ts";
 import type { ClockWatch } from "../health/_clock.ts";
 import type { CredentialWatch } from "../health/_credentials.ts";
 import type { Hosts } from "../health/_hosts.ts";
@@ -28,7 +28,7 @@ export interface PollerContext {
 export interface RoundContext extends PollerContext {
   mode: Mode;
   /** The poller's store. With `waitForStore`, its calls wait out an outage. */
-  store: FeedStore;
+  store: CompleteStore;
   notes: Notes;
   leases: Leases;
   turns: SharedTurns;

@@ -1,8 +1,8 @@
 import { SECOND } from "../../internal/units.ts";
 import { sleep } from "../../internal/wait.ts";
-import type { FeedStore } from "../../store/feed_store.ts";
 import { StoreError } from "../../store/store_error.ts";
 import type { Config } from "../_config.ts";
+import type { CompleteStore } from "../health/_complete_store.ts";
 
 const PASSING_CODES = ["unavailable", "locked", "full"];
 const LONGEST_PAUSE = 15 * SECOND;
@@ -11,7 +11,7 @@ const LONGEST_PAUSE = 15 * SECOND;
  * The poller's store, with each call repeated for as long as the store is out of reach. The round
  * thus keeps the results that it has not committed. Every call is safe to repeat.
  */
-export function patientStore({ store, notify }: Config, signal: AbortSignal): FeedStore {
+export function patientStore({ store, notify }: Config, signal: AbortSignal): CompleteStore {
   let isDown = false;
 
   async function persist(call: () => Promise<unknown>): Promise<unknown> {
@@ -36,8 +36,8 @@ export function patientStore({ store, notify }: Config, signal: AbortSignal): Fe
   }
 
   // The target is a blank object, since a proxy may not replace the methods of a frozen one.
-  return new Proxy({} as FeedStore, {
-    get(_target, name: keyof FeedStore): unknown {
+  return new Proxy({} as CompleteStore, {
+    get(_target, name: keyof CompleteStore): unknown {
       const method = store[name]?.bind(store) as (...args: unknown[]) => Promise<unknown>;
       if (!method || name === "listFeeds") return method;
       return (...args: unknown[]) => persist(() => method(...args));

@@ -64,13 +64,13 @@ export class Permit implements Waiter {
 
   /** Resolves at the moment when a request to `host` may be sent. */
   async waitAt(host: string): Promise<void> {
-    const { limiter, hosts, turns } = this.#context;
+    const { config, limiter, hosts, turns } = this.#context;
     this.hostName = host;
     while (true) {
       const name = hosts.groupOf(host);
       if (!await limiter.enter(this, name)) throw new NotSent(this.#refusal!);
       if (!this.#lease.started && await this.#catchUp() && !this.isWanted()) continue;
-      const wait = turns.isNeeded ? await turns.take(name) : 0;
+      const wait = config.hostGap > 0 ? await turns.take(name) : 0;
       if (wait === 0) break;
       limiter.postpone(this, wait);
     }

@@ -51,7 +51,7 @@ export class Round {
       mode,
       store,
       signal,
-      notes: notesOf(store, config),
+      notes: notesOf(store),
       leases: new Leases(config, store, () => this.#alarm.ring()),
       turns: new SharedTurns(store, config.hostGap),
       delivery: new Delivery(config, handler, options.onError ?? config.onError, signal),

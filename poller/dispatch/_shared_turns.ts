@@ -1,4 +1,4 @@
-import type { FeedStore } from "../../store/feed_store.ts";
+import type { CompleteStore } from "../health/_complete_store.ts";
 
 interface Request {
   host: string;
@@ -8,18 +8,14 @@ interface Request {
 
 /** Makes `hostGap` hold across workers, by taking each turn at a host from the store, in batches. */
 export class SharedTurns {
-  readonly #store: FeedStore;
+  readonly #store: CompleteStore;
   readonly #gap: number;
   #queue: Request[] = [];
   #isTaking = false;
 
-  constructor(store: FeedStore, gap: number) {
+  constructor(store: CompleteStore, gap: number) {
     this.#store = store;
     this.#gap = gap;
-  }
-
-  get isNeeded(): boolean {
-    return this.#gap > 0 && this.#store.takeTurns !== undefined;
   }
 
   /** Gives 0 if a request may start now, or else how long another worker's turn still lasts. */
@@ -39,7 +35,7 @@ export class SharedTurns {
       const batch = this.#queue.splice(0);
       try {
         const turns = batch.map(({ host }) => ({ host, gap: this.#gap }));
-        const waits = await this.#store.takeTurns!(turns, Date.now());
+        const waits = await this.#store.takeTurns(turns, Date.now());
         for (const [index, { resolve }] of batch.entries()) resolve(waits[index]);
       } catch (error) {
         for (const { reject } of batch) reject(error);

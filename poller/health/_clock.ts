@@ -40,7 +40,7 @@ export class ClockWatch {
     const latest = Math.max(stored ?? -Infinity, this.#noted || -Infinity);
     const hasJumped = latest > now + CLOCK_SLACK;
     // The first release noted no time, so its feeds are looked through once.
-    const isUnknown = stored === undefined && store.getNote !== undefined;
+    const isUnknown = stored === undefined && this.#config.keepsNotes;
     const repaired = hasJumped || isUnknown
       ? await this.#repair(store, Math.min(now, began))
       : new Set<string>();

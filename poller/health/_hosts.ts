@@ -82,8 +82,8 @@ export class Hosts {
       .map(([host, { until, cause }]) => ({ host, until: new Date(until), cause }));
   }
 
-  /** Learns from a reply. After a 429, gives the end of the rest that the host now has. */
-  observeReply(host: string, { status, headers }: Reply, now: number): number | undefined {
+  /** Learns from a reply. After a 429, gives the rest that the host now has. */
+  observeReply(host: string, { status, headers }: Reply, now: number): HostHealth | undefined {
     const name = this.groupOf(host);
     const old = this.#health.get(name);
     const quota = rateLimit(headers, now);
@@ -94,7 +94,7 @@ export class Hosts {
       const health = afterRefusal(old, asked, wasServing, now);
       if (name === host) this.#refused.set(host, now);
       this.#set(name, health, now);
-      return health.until;
+      return health;
     }
     this.#noteServed(name, now);
     if (!old && !quota) return undefined;

@@ -62,7 +62,8 @@ export class Network {
     if (!error || error.httpStatus) return void this.#answered(now);
     if (!NO_ANSWER.includes(error.code)) return undefined;
     const { failures, lastPolled } = state;
-    const isWitness = failures <= (lastPolled === undefined ? 0 : FAILURES_OF_A_WITNESS);
+    const isWitness = failures <= (lastPolled === undefined ? 0 : FAILURES_OF_A_WITNESS) ||
+      this.#outage?.hosts.includes(hash48(host));
     if (this.isDown) {
       return failures > FAILURES_EXCUSED
         ? undefined

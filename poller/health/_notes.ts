@@ -1,4 +1,4 @@
-import type { FeedStore } from "../../store/feed_store.ts";
+import type { CompleteStore } from "./_complete_store.ts";
 
 /** Small facts that all workers share. */
 export interface Notes {
@@ -6,20 +6,10 @@ export interface Notes {
   set(key: string, value: unknown): Promise<void>;
 }
 
-const unshared = new WeakMap<object, Map<string, string | undefined>>();
-
-/** The notes in `store`. If it keeps none, they stay in this process, with the poller's own store. */
-export function notesOf(store: FeedStore, config: { store: FeedStore }): Notes {
-  const own = unshared.get(config.store) ?? new Map<string, string | undefined>();
-  unshared.set(config.store, own);
+export function notesOf(store: CompleteStore): Notes {
   return {
-    async get<T>(key: string): Promise<T | undefined> {
-      return parseJson(store.getNote ? await store.getNote(key) : own.get(key));
-    },
-    async set(key: string, value: unknown): Promise<void> {
-      const text = JSON.stringify(value);
-      await (store.setNote ? store.setNote(key, text) : own.set(key, text));
-    },
+    get: async <T>(key: string) => parseJson<T>(await store.getNote(key)),
+    set: (key, value) => store.setNote(key, JSON.stringify(value)),
   };
 }
 

@@ -16,6 +16,7 @@ import { LONGEST_LINK, LONGEST_TITLE, type State } from "../record/_state.ts";
 import { findHub } from "./_find_hub.ts";
 import { judgeOverlap, type Overlap } from "./_gaps.ts";
 import { extendHistory } from "./_history.ts";
+import type { HostHealth } from "./_host_health.ts";
 import { isDueForPush, judgeHub } from "./_pushes.ts";
 import type { Wait } from "./_schedule.ts";
 import { distrustAfter } from "./_validators.ts";
@@ -37,8 +38,8 @@ export interface ErrorAnswer {
   kind: "error";
   error: FetchError | FeedError;
   reply?: Reply;
-  /** The end of the rest that its host was given for this. */
-  pausedUntil?: number;
+  /** The rest that its host was given for this. */
+  rest?: HostHealth;
   /** Set if our own network is down: when that will be probed next. */
   outageUntil?: number;
 }
@@ -102,7 +103,13 @@ export function decide(
 }
 
 function afterError(old: State, state: State, answer: ErrorAnswer, now: number): Decision {
-  const { error, pausedUntil = 0, outageUntil } = answer;
+  const { error, rest, outageUntil } = answer;
+  const pausedUntil = rest?.until ?? 0;
+  // The handler's failures say nothing about the server, and must not lengthen its back-off.
+  if (old.lastError?.code === "handler") state.failures = 0;
+  // A feed that came one request too late keeps its place in the queue. One that is refused after
+  // a rest does not, or a feed that is always refused would keep the others out for ever.
+  if (rest && rest.strikes <= 1) state.waitingSince = old.waitingSince ?? old.next;
   state.lastError = errorRecord(error.code, error.message);
   if (outageUntil !== undefined) {
     // One outage is one failure, however many probes it takes.

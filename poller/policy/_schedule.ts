@@ -108,6 +108,7 @@ function afterPoll(state: State, wait: Wait & { after: "poll" }, hinted: number,
   else if (fresh > 0 && hintPolicy !== "ignore") {
     plan = later(plan, ...beforeScrollOut(now + fresh, "freshness"));
   }
+  const strictUntil = hintPolicy === "strict" ? plan.next : now;
   if (interval !== undefined) plan = later(plan, now + interval, "interval");
   else {
     const cadence = wait.cadence ?? learnCadence(decodeTimes(state.history));
@@ -119,7 +120,9 @@ function afterPoll(state: State, wait: Wait & { after: "poll" }, hinted: number,
   if (state.hubProven && state.webSub) {
     plan = later(plan, ...beforeScrollOut(Math.min(now + DAY, state.webSub.until), "websub"));
   }
-  if (state.retries) plan = sooner(plan, now + backoff(state.retries), "backoff");
+  if (state.retries) {
+    plan = sooner(plan, Math.max(now + backoff(state.retries), strictUntil), "backoff");
+  }
   plan = sooner(later(plan, now + minAge, "min-age"), now + maxAge, "max-age");
   return sooner(plan, pushRetryAt(state, now), "push");
 }
@@ -131,10 +134,12 @@ function afterError(state: State, now: number, hinted: number, pace: Pace): Plan
   };
   if (state.lastError?.code !== "handler") return plan;
   // The publisher is fine and goes on publishing, so its entries must be fetched in time.
-  const floor = now + Math.max(pace.minAge, pace.interval ?? 0);
-  const fresh = pace.hintPolicy === "strict" ? now + state.lifetime : floor;
-  const asked = Math.max(floor, fresh, hintedPlan(state, now, hinted, pace).next);
-  return sooner(plan, Math.max(scrollOutLimit(state, now), asked), "scroll-out");
+  const asked = hintedPlan(state, now, hinted, pace);
+  const floor = Math.max(now + Math.max(pace.minAge, pace.interval ?? 0), asked.next);
+  const inTime = sooner(plan, Math.max(scrollOutLimit(state, now), floor), "scroll-out");
+  if (pace.hintPolicy !== "strict") return inTime;
+  const strict = later(asked, now + state.lifetime, "freshness");
+  return later(inTime, Math.min(strict.next, now + pace.maxAge), strict.reason);
 }
 
 /** What `ttl` or `updatePeriod` asks for, if it is obeyed. */

@@ -3,16 +3,17 @@ import type { Entry } from "../../feed/types.ts";
 import { hash48 } from "../../internal/hash.ts";
 import type { RoundContext } from "../dispatch/_context.ts";
 import type { Lease } from "../dispatch/_leases.ts";
-import { NotSent } from "../dispatch/_permit.ts";
 import type { PollEvent, PollReport, UpdatedEvent } from "../events.ts";
 import { type Answer, type Decision, handlerError, undelivered } from "../policy/_decide.ts";
-import { RELEASE } from "../policy/_hold_back.ts";
 import type { State } from "../record/_state.ts";
 import { settingsOf } from "../subscriptions/_check_settings.ts";
 import type { Failure } from "./_delivery.ts";
 import type { News } from "./_read_entries.ts";
 import { Receipt } from "./_receipt.ts";
 import { updatedEvent } from "./_updated_event.ts";
+
+/** About a week of back-off. After that, unhandled entries wait until the feed is revived. */
+const TRIES_WHEN_GONE = 12;
 
 /** All that a poll has found. */
 export interface PollResult {
@@ -41,18 +42,21 @@ export async function deliverResult(
   let failure = taken?.failure;
   if (news && !update) state.retries = state.firstUnhandled = undefined;
 
-  // A feed that has gone is asked again until its last entries have been handled.
-  if (answer.kind === "gone" && state.retries) failure ??= { error: taken?.firstError };
+  // A feed that has gone is asked again while its last entries may yet be handled.
+  const waitsForEntries = answer.kind === "gone" && state.retries && old.failures < TRIES_WHEN_GONE;
+  if (waitsForEntries) failure ??= { error: taken?.firstError };
   else if (!update || answer.kind === "error" || answer.kind === "gone") {
     failure = await context.delivery.deliver(eventOf(url, settings, answer));
-    if (failure?.isStop && !taken) throw new NotSent(RELEASE);
   }
 
   let outcome = failure ? undelivered(old, decision, failure.error, now) : decision;
   // What the handler had not taken when the round was stopped is due at once.
   const hasErrors = failure && !failure.isStop || taken?.hasErrors;
-  if (context.signal.aborted && !hasErrors && (state.retries || failure)) {
-    const { failures, lastError, next, reason } = old;
+  const isCutShort = context.signal.aborted && !hasErrors && (state.retries || failure);
+  if (isCutShort && answer.kind !== "error") {
+    const { failures, lastError } = old;
+    const next = Math.max(old.next, state.notBefore);
+    const reason = next > old.next ? "retry-after" : old.reason;
     outcome = { state: { ...outcome.state, failures, lastError, next, reason } };
   }
   // Entries that did not fit in the backlog come back only with the whole document.

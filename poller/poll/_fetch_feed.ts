@@ -1,12 +1,13 @@
 // From a due feed to its answer: the request, and the other addresses that it may lead to.
 import { discoverFeeds } from "../../feed/discover_feeds.ts";
 import { parseFeedUrl } from "../../feed/feed_url.ts";
-import { inheritCredentials, type Reply } from "../../fetch/request_path.ts";
+import { inheritCredentials, type Reply, statusFailure } from "../../fetch/request_path.ts";
 import { DAY } from "../../internal/units.ts";
+import { NotSent } from "../dispatch/_permit.ts";
 import type { Answer } from "../policy/_decide.ts";
 import { distrustsValidators, needsCheck } from "../policy/_validators.ts";
 import { LONGEST_LINK, type State } from "../record/_state.ts";
-import { type Session, storable } from "./_session.ts";
+import { errorAnswer, type Session, storable } from "./_session.ts";
 
 /** A page may announce a feed for each of its tags. */
 const MOST_CANDIDATES = 3;
@@ -17,6 +18,11 @@ const FAILURES_BEFORE_GOING_BACK = 1;
 export async function fetchFeed(session: Session, now: number): Promise<[Answer, State]> {
   const { url, state } = session;
   const asked: State = { ...state, woken: state.wake?.count };
+  if (state.bodyHash === undefined && state.announced) {
+    // The last poll found this address on a page, and then had to wait for the host.
+    asked.announced = undefined;
+    return [await askCandidate(session, new URL(state.announced.url), now), asked];
+  }
   const isDistrusted = distrustsValidators(state, now);
   const isCheck = !isDistrusted && needsCheck(state, now);
   if (isCheck) asked.checkedAt = now;
@@ -29,7 +35,7 @@ export async function fetchFeed(session: Session, now: number): Promise<[Answer,
   if (isFeed(answer)) return [await followAnnounced(session, answer, asked, now) ?? answer, asked];
   // Only until a feed has been read: later, a web page is a parked domain or a login wall.
   const other = state.bodyHash === undefined
-    ? await discover(session, answer, true)
+    ? await discover(session, answer, now, true)
     : await goBack(session, answer);
   return [other ?? answer, asked];
 }
@@ -48,22 +54,36 @@ function asMove(session: Session, answer: Answer, url: URL): Answer {
 async function discover(
   session: Session,
   page: Answer,
+  now: number,
   mayGoOn: boolean,
 ): Promise<Answer | undefined> {
   if (page.kind !== "error" || !page.reply || page.error.code !== "not-a-feed") return undefined;
   const candidates = candidatesOn(page.reply);
   let firstError: Answer | undefined;
   for (const candidate of candidates) {
-    const url = inheritCredentials(session.url, new URL(candidate));
-    let answer = await session.askNext(url);
-    if (answer.kind === "changed") return { ...asMove(session, answer, url), isDiscovered: true };
+    let answer = await askCandidate(session, new URL(candidate), now);
     if (mayGoOn && candidate === candidates.at(-1)) {
-      answer = await discover(session, answer, false) ?? answer;
+      answer = await discover(session, answer, now, false) ?? answer;
     }
     if (answer.kind === "changed" || answer.reply?.status === 429) return answer;
-    if (answer.kind === "error") firstError ??= answer;
+    if (answer.reply?.status !== 410) firstError ??= answer;
   }
   return firstError;
+}
+
+/** If the host allows no further request now, the address is noted for the next poll. */
+async function askCandidate(session: Session, candidate: URL, now: number): Promise<Answer> {
+  const announced = { url: candidate.href, since: now, retryAt: now };
+  const url = inheritCredentials(session.url, candidate);
+  try {
+    const answer = await session.askNext(url);
+    if (answer.kind === "changed") return { ...asMove(session, answer, url), isDiscovered: true };
+    // A candidate's 410 says nothing about the subscription.
+    return answer.kind === "gone" ? errorAnswer(statusFailure(answer.reply), answer.reply) : answer;
+  } catch (error) {
+    if (!(error instanceof NotSent && error.outcome.state)) throw error;
+    throw new NotSent({ ...error.outcome, state: { ...error.outcome.state, announced } });
+  }
 }
 
 function candidatesOn({ bytes, url, headers }: Reply): string[] {

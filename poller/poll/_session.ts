@@ -75,14 +75,14 @@ export class Session {
     const host = this.#permit.hostName;
     const outageUntil = network.observe(host, error, state, now);
     // Before the host is freed, or its next feed would be sent in spite of a 429.
-    const pausedUntil = reply ? hosts.observeReply(host, reply, now) : undefined;
+    const rest = reply ? hosts.observeReply(host, reply, now) : undefined;
     if (error?.code === "timeout" && !outageUntil) hosts.observeTimeout(host, this.url.href, now);
     this.#permit.answered();
     if (!reply) return { kind: "error", error: error!, outageUntil };
     try {
       return judge(reply, state, asking);
     } catch (thrown) {
-      return { ...errorAnswer(thrown, reply), pausedUntil };
+      return { ...errorAnswer(thrown, reply), rest };
     }
   }
 

@@ -80,7 +80,7 @@ export interface State extends Editable {
   hints: Hints;
   /** Its publication times, in the form of `encodeTimes`. */
   history: Uint8Array;
-  /** The new address that the feed announces, while that is not a feed yet. */
+  /** A new address that the feed or its web page announces, and that has not been read yet. */
   announced?: { url: string; since: number; retryAt: number };
   hub?: { url: string; topic: string };
   /** The `pushedAt` of the last push that led to a new entry. */

@@ -85,13 +85,20 @@ export function subscriptionAt(
 ): Partial<Editable> {
   const [folder, siteUrl] = [first.folder ?? second?.folder, first.siteUrl ?? second?.siteUrl];
   const { settings, headersOrigin } = first;
-  if (!second?.settings) return { folder, siteUrl, settings, headersOrigin };
+  if (!second) return { folder, siteUrl, settings, headersOrigin };
   // Whole, since half of each could make a minAge above the maxAge.
   const bounds = (settings?.minAge ?? settings?.maxAge) !== undefined &&
     { minAge: settings!.minAge, maxAge: settings!.maxAge };
   const owner = ownHeaders(url, first) || !second.headersOrigin ? first : second;
   const merged = { ...second.settings, ...settings, ...bounds, headers: owner.settings?.headers };
-  return { folder, siteUrl, settings: merged, headersOrigin: owner.headersOrigin };
+  if (!settings?.paused || !second.settings?.paused) delete merged.paused;
+  const hasAny = Object.values(merged).some((value) => value !== undefined);
+  return {
+    folder,
+    siteUrl,
+    settings: hasAny ? merged : undefined,
+    headersOrigin: owner.headersOrigin,
+  };
 }
 
 /** The feed's own headers, if `url` may see them. */

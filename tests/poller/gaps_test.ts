@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { eachEntry } from "../../mod.ts";
 import { DAY, HOUR, MINUTE, NOON } from "../_helpers.ts";
 import { reply, rss } from "../_server.ts";
 import { dated, setUp, times } from "./_set_up.ts";
@@ -112,6 +113,33 @@ Deno.test("a feed that replaces its whole batch each day goes back to one poll a
   await rig.poller.pollDue((given) => event = given);
   assert.equal(event.gap, true);
 });
+
+Deno.test("a handler's failures do not lengthen the back-off after a server's error", async () => {
+  await using rig = await setUp(() => reply(200, {}, rss()), { onError() {} });
+  for (let day = 0; day < 9; day++, rig.clock.time += 2 * DAY) {
+    await rig.poller.pollDue(() => assert.fail());
+  }
+  rig.server.handler = () => reply(500);
+  await rig.poll();
+  assert.ok(await rig.wait() < 20 * MINUTE);
+});
+
+for (
+  const [name, handler] of [["a handler", () => assert.fail()], [
+    "an entry",
+    eachEntry(() => assert.fail()),
+  ]]
+) {
+  Deno.test(`strict hints hold when ${name} fails`, async () => {
+    await using rig = await setUpScrolling(HOUR, {
+      channel: ttl,
+      hintPolicy: "strict",
+      onError() {},
+    });
+    await rig.poller.pollDue(handler);
+    assert.equal((await rig.feed()).reason, "ttl");
+  });
+}
 
 Deno.test("a handler that is down for two days loses no entry", async () => {
   await using rig = await setUpScrolling(22 * MINUTE, { onError() {} });

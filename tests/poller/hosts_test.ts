@@ -55,6 +55,30 @@ for (
   });
 }
 
+Deno.test("the same feed is not refused for ever by a host that sends Retry-After", async () => {
+  await using rig = await setUpLimited(onOneHost, (wait) => ({ "retry-after": wait }));
+  await rig.cron(12 * HOUR, 15 * MINUTE);
+  assert.equal(new Set(rig.read).size, 20);
+});
+
+Deno.test("a feed that is always refused does not keep the others of its host out", async () => {
+  const answer = ({ pathname }) => pathname === "/0" ? reply(429) : feed();
+  await using rig = await setUpHosts(answer, { perHost: 1 }, onOneHost);
+  await rig.cron(3 * HOUR, 5 * MINUTE);
+  assert.equal(new Set(rig.asked).size, 20);
+});
+
+Deno.test("discovery gets to the feed at a host that allows one request at a time", async () => {
+  const page = '<html><link rel="alternate" type="application/rss+xml" href="/feed">';
+  const limit = { "x-ratelimit-remaining": 0, "x-ratelimit-reset": 60 };
+  await using rig = await setUp(({ path }) => reply(200, limit, path === "/" ? page : rss()));
+  assert.deepEqual([await rig.poll(), await rig.pollNext()], [[], [
+    "moved / /feed",
+    "updated /feed 1",
+  ]]);
+  assert.deepEqual(rig.server.paths(), ["/", "/feed"]);
+});
+
 Deno.test("a short wait for a host's limit is sat out, so that one round reads all its feeds", async () => {
   const answer = () => feed({ "x-ratelimit-remaining": 0, "x-ratelimit-reset": 0.05 });
   await using rig = await setUp(answer, { now: undefined, perHost: 1 }, ["/a", "/b", "/c"]);
@@ -84,16 +108,21 @@ Deno.test("subdomains that share a limit are paced as one, and other domains are
   assert.ok(rig.refused.length <= 12 + 3, `${rig.refused.length} were refused`);
 });
 
-Deno.test("hostGap holds across the workers of a store", async () => {
-  await using rig = await setUp(() => feed(), { hostGap: 100 }, []);
-  const workers = times(4, () => rig.newPoller());
-  const own = times(4, (worker) => times(3, (n) => rig.server.url(`/${worker}/${n}`)));
-  await rig.poller.add(own.flat());
-  const began = performance.now();
-  await Promise.all(workers.map((worker, n) => worker.pollDue(() => {}, { only: own[n] })));
-  assert.equal(rig.server.requests.length, 12);
-  assert.ok(rig.server.last().at - began >= 11 * 99);
-});
+for (
+  const [name, members] of [["a store", {}], ["a store without turns", { takeTurns: undefined }]]
+) {
+  Deno.test(`hostGap holds across the workers of ${name}`, async () => {
+    await using rig = await setUp(() => feed(), { hostGap: 50 }, []);
+    const store = { ...rig.store, ...members };
+    const workers = times(4, () => rig.newPoller({ store }));
+    const own = times(4, (worker) => times(3, (n) => rig.server.url(`/${worker}/${n}`)));
+    await rig.poller.add(own.flat());
+    const began = performance.now();
+    await Promise.all(workers.map((worker, n) => worker.pollDue(() => {}, { only: own[n] })));
+    assert.equal(rig.server.requests.length, 12);
+    assert.ok(rig.server.last().at - began >= 11 * 49);
+  });
+}
 
 Deno.test("a host that hangs is rested after a few time-outs, and probed until it is back", async () => {
   let answer = hang;

@@ -156,6 +156,13 @@ Deno.test("a paused feed is never polled, and forgets nothing", async () => {
   assert.deepEqual(await rig.poll(), ["updated / 2"]);
 });
 
+Deno.test("a feed that moves onto a paused one is still polled", async () => {
+  await using rig = await setUp(({ path }) => path === "/" ? redirect(301, "/b") : feed());
+  await rig.poller.add({ url: rig.server.url("/b"), settings: { paused: true } });
+  await rig.poll();
+  assert.equal((await rig.feed()).state, "active");
+});
+
 Deno.test("a feed that is paused while it waits in the queue is not sent", async () => {
   await using rig = await setUp(feed, { concurrency: 1 }, ["/a", "/b"]);
   await rig.poller.pollDue(() => rig.poller.update(rig.server.url("/b"), { paused: true }));

@@ -23,6 +23,38 @@ for (const count of [3, 40]) {
   });
 }
 
+Deno.test("an outage is noticed with new feeds on only three hosts", async () => {
+  await using rig = await setUpHosts(feed, {}, hosts(3));
+  rig.isOffline = true;
+  await rig.cron(8 * HOUR, 15 * MINUTE);
+  rig.isOffline = false;
+  await rig.cron(30 * MINUTE, 15 * MINUTE);
+  assert.equal((await rig.poller.stats()).active, 3);
+});
+
+Deno.test("dead hosts do not use up the probes of the network", async () => {
+  let isOffline = false;
+  const send = (url) =>
+    isOffline || url.includes("dead") ? Promise.reject(new TypeError("no")) : feed();
+  await using rig = await setUpHosts(feed, { fetch: send, interval: HOUR }, hosts(3));
+  await rig.poll();
+  isOffline = true;
+  await rig.poller.add(times(30, (n) => `http://dead${n}.example/`));
+  await rig.cron(2 * HOUR, 15 * MINUTE);
+  isOffline = false;
+  await rig.cron(15 * MINUTE, 15 * MINUTE);
+  assert.equal((await rig.poller.stats()).active, 3);
+});
+
+for (const status of [200, 503]) {
+  Deno.test(`the Retry-After of a ${status} holds when the handler is stopped`, async () => {
+    await using rig = await setUp(() => reply(status, { "retry-after": "7200" }, rss()));
+    const stopper = new AbortController();
+    await rig.poller.run(() => (stopper.abort(), stopper.signal.throwIfAborted()), stopper);
+    assert.ok(await rig.wait() >= 2 * HOUR);
+  });
+}
+
 Deno.test("run polls what is due at the first probe after the network's return", async () => {
   await using rig = await setUpHosts(feed, { interval: HOUR }, hosts(20));
   await rig.poll();
