@@ -37,7 +37,7 @@ export class Referee {
     if (!waits) return undefined;
     if (isCalledHourly && this.#publisher.isSkipped(now)) return "in a skipped hour";
     if (waited < waits.hinted && !this.#hasHadGap) return "against its ttl or updatePeriod";
-    return waited < waits.fresh - SECOND ? "while it was fresh" : undefined;
+    return waited < waits.fresh - SECOND && !this.#hasHadGap ? "while it was fresh" : undefined;
   }
 
   answered({ status, headers, entries }: Answer, now: number, clockChanges: number): void {

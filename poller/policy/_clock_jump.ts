@@ -31,6 +31,7 @@ export function rewound(state: State, now: number, pace: Pace): State | undefine
     changedAt: past(state.changedAt),
     announced: undefined,
     ignoreHintsUntil: undefined,
+    ignoreFreshnessUntil: undefined,
     history: encodeTimes(decodeTimes(state.history).filter((time) => time <= now)),
   };
 }

@@ -4,7 +4,7 @@ import type { State } from "../record/_state.ts";
 
 /** Fewer dates say too little about how fast a feed scrolls. */
 const LEAST_DATES = 5;
-const HINTS_IGNORED_FOR = 30 * DAY;
+const IGNORED_FOR = 30 * DAY;
 /** After this many whole replacements in a row, that is taken to be the feed's way of publishing. */
 const BATCHES_TO_BE_SURE = 3;
 
@@ -43,10 +43,12 @@ export function judgeOverlap(
   if (!isDetached) return { isGap: false, learned };
   if (replacesBatches(learned)) {
     const missedBatch = now - old.lastPolled! > 1.5 * learned.batches!.period;
-    return { isGap: missedBatch, learned: { ...learned, ignoreHintsUntil: undefined } };
+    const forgiven = { ignoreHintsUntil: undefined, ignoreFreshnessUntil: undefined };
+    return { isGap: missedBatch, learned: { ...learned, ...forgiven } };
   }
   const span = dates.reduce((most, date) => Math.max(most, date - earliest), -Infinity);
-  if (hintsCaused(old, span, now)) learned.ignoreHintsUntil = now + HINTS_IGNORED_FOR;
+  const culprit = causeOfGap(old, span, now);
+  if (culprit) learned[culprit] = now + IGNORED_FOR;
   return { isGap: true, learned };
 }
 
@@ -68,13 +70,17 @@ function countBatch({ batches, changedAt, lastPolled = 0 }: State, now: number):
   return { count, period };
 }
 
-/** Hints are not blamed for a gap that came from our own lateness. */
-function hintsCaused(
-  { reason, next, lastPolled = next }: State,
+/** What to stop obeying after a gap. The publisher is not blamed for our own lateness. */
+function causeOfGap(
+  { reason, next, lastPolled = next, lifetime }: State,
   span: number,
   now: number,
-): boolean {
-  if (reason !== "ttl" && reason !== "update-period") return false;
+): "ignoreHintsUntil" | "ignoreFreshnessUntil" | undefined {
   const wait = next - lastPolled;
-  return now - next <= wait || span >= 0 && span < 2 * wait;
+  const wasTooLong = now - next <= wait || span >= 0 && span < 2 * wait;
+  if (!wasTooLong) return undefined;
+  if (reason === "ttl" || reason === "update-period") return "ignoreHintsUntil";
+  // Even cut to the limit, freshness loses entries whenever the feed's pace more than doubles.
+  const wasFresh = reason === "freshness" || reason === "scroll-out" && lifetime >= wait;
+  return wasFresh ? "ignoreFreshnessUntil" : undefined;
 }

@@ -105,7 +105,7 @@ function afterPoll(state: State, wait: Wait & { after: "poll" }, hinted: number,
 
   let plan = hintedPlan(state, now, hinted, pace);
   if (fresh > 0 && hintPolicy === "strict") plan = later(plan, now + fresh, "freshness");
-  else if (fresh > 0 && hintPolicy !== "ignore") {
+  else if (fresh > 0 && hintPolicy !== "ignore" && !(now < state.ignoreFreshnessUntil!)) {
     plan = later(plan, ...beforeScrollOut(now + fresh, "freshness"));
   }
   const strictUntil = hintPolicy === "strict" ? plan.next : now;

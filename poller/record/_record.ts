@@ -48,6 +48,7 @@ const FIELDS = [
   "interrupted",
   "unconditionalUntil",
   "ignoreHintsUntil",
+  "ignoreFreshnessUntil",
   "batches",
   "retries",
   "backlogKey",

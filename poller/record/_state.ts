@@ -94,6 +94,8 @@ export interface State extends Editable {
   oldest?: number;
   /** Its hints have caused a gap, and are not obeyed until this time. */
   ignoreHintsUntil?: number;
+  /** The same for its HTTP freshness. */
+  ignoreFreshnessUntil?: number;
   /** When a poll last found new entries. */
   changedAt?: number;
   /** How many times in a row it has replaced all its entries at once, and how far apart. */

@@ -64,6 +64,17 @@ for (const [hintPolicy, isObeyed] of [["default", false], ["strict", true]]) {
   });
 }
 
+Deno.test("freshness that causes a gap in spite of the limit is no longer obeyed", async () => {
+  let gap = DAY;
+  const items = () => times(10, (n) => dated(rig.clock.time - n * gap, rig.clock.time - n * gap));
+  await using rig = await setUp(() => reply(200, MONTH, rss(items())), { interval: HOUR });
+  await rig.poll();
+  assert.equal((await rig.feed()).reason, "scroll-out");
+  gap = HOUR;
+  await rig.pollNext();
+  assert.equal((await rig.feed()).reason, "interval");
+});
+
 Deno.test("a ttl is not blamed for a gap that came from our own lateness", async () => {
   await using rig = await setUpScrolling(DAY, { channel: ttl });
   await rig.poll();
