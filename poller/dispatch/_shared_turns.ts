@@ -1,5 +1,15 @@
 import type { CompleteStore } from "../health/_complete_store.ts";
 
+// Taken now, so that a program's fake timers cannot hold back feeds that need not wait.
+const { setTimeout, clearTimeout } = globalThis;
+
+/** After a batch of this size, the next one waits to be filled, since each costs a commit. */
+const BUSY_BATCH = 8;
+const FULL_BATCH = 32;
+/** That wait is at most this many milliseconds, and at most this share of `hostGap`. */
+const LONGEST_WAIT = 20;
+const WAIT_SHARE = 0.02;
+
 interface Request {
   host: string;
   resolve(wait: number): void;
@@ -12,6 +22,8 @@ export class SharedTurns {
   readonly #gap: number;
   #queue: Request[] = [];
   #isTaking = false;
+  #lastBatchSize = 0;
+  #onFull: (() => void) | undefined;
 
   constructor(store: CompleteStore, gap: number) {
     this.#store = store;
@@ -21,7 +33,7 @@ export class SharedTurns {
   /** Gives 0 if a request may start now, or else how long another worker's turn still lasts. */
   take(host: string): Promise<number> {
     return new Promise((resolve, reject) => {
-      this.#queue.push({ host, resolve, reject });
+      if (this.#queue.push({ host, resolve, reject }) >= FULL_BATCH) this.#onFull?.();
       if (!this.#isTaking) this.#takeAll();
     });
   }
@@ -31,8 +43,10 @@ export class SharedTurns {
     // The feeds that were let in together join the first batch.
     await undefined;
     while (this.#queue.length > 0) {
+      if (this.#lastBatchSize >= BUSY_BATCH && this.#queue.length < FULL_BATCH) await this.#fill();
       // The limiter lets one feed of a host start at a time, so the hosts are distinct.
       const batch = this.#queue.splice(0);
+      this.#lastBatchSize = batch.length;
       try {
         const turns = batch.map(({ host }) => ({ host, gap: this.#gap }));
         const waits = await this.#store.takeTurns(turns, Date.now());
@@ -42,5 +56,14 @@ export class SharedTurns {
       }
     }
     this.#isTaking = false;
+  }
+
+  async #fill(): Promise<void> {
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    await new Promise<void>((resolve) => {
+      this.#onFull = resolve;
+      timer = setTimeout(resolve, Math.min(LONGEST_WAIT, WAIT_SHARE * this.#gap));
+    });
+    clearTimeout(timer);
   }
 }
