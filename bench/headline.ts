@@ -102,7 +102,11 @@ async function compare(runtime: Runtime, hosts: number, other?: Runtime): Promis
     ...other ? [await start(other.modules.feedclock, "feedclock", other, urls)] : [],
   ];
   for (let round = 0; round < WARM_UP_ROUNDS + Number(turns); round++) {
-    for (const contender of contenders) await pollRound(contender, round);
+    // The other two need only their first reading to warm up.
+    const active = contenders.filter(({ kind }) =>
+      kind === "feedclock" || round >= WARM_UP_ROUNDS - 1
+    );
+    for (const contender of active) await pollRound(contender, round);
   }
   printTable(
     `A usual day's work, on ${runtime.name}`,

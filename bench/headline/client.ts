@@ -96,7 +96,7 @@ async function feedclock({ urls, modules, idlePerDue, storePath }: Setup): Promi
       if (event.type === "updated") newEntries += event.entries.length;
     });
     if (failed > 0) throw new Error(`${failed} polls failed`);
-    if (round === 0) { for (const url of urls) await addIdleCopies(url); }
+    if (round === 0) await Promise.all(urls.map(addIdleCopies));
     return newEntries;
   };
 }
