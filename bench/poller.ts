@@ -1,6 +1,6 @@
 // The poller beside a bare fetch loop, with the server in another process and the store on disk.
 //   deno run -A --unstable-kv bench/poller.ts [SHARED_FOLDER]
-// Both make 64 requests at once to one host. Rates are the best of five turns each. Every round is
+// Both make 64 requests at once to one host. Rates are the best of three turns each. Every round is
 // checked to have polled every feed. Set FEEDCLOCK_BENCH_PG to the URL of an empty PostgreSQL
 // database to have that measured too.
 import { WEEK } from "../internal/units.ts";
@@ -17,7 +17,7 @@ import {
   urlsAt,
 } from "./poller/rig.ts";
 
-const TURNS = 5;
+const TURNS = 3;
 const [shared] = Deno.args;
 const folder = Deno.makeTempDirSync({ prefix: "feedclock-bench-" });
 await using server = await startServer(shared);
