@@ -53,7 +53,7 @@ export async function deliverResult(
   // What the handler had not taken when the round was stopped is due at once.
   const hasErrors = failure && !failure.isStop || taken?.hasErrors;
   const isCutShort = context.signal.aborted && !hasErrors && (state.retries || failure);
-  if (isCutShort && answer.kind !== "error") {
+  if (isCutShort && (failure || answer.kind !== "error")) {
     const { failures, lastError } = old;
     const next = Math.max(old.next, state.notBefore);
     const reason = next > old.next ? "retry-after" : old.reason;

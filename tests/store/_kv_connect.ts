@@ -17,6 +17,8 @@ export async function startKvConnect() {
     /** By path, what befalls the next request: "lose-reply" or "hang". */
     faults: {},
     token: TOKEN,
+    /** Lets the requests that hang go on. */
+    release: closing.resolve,
     async [Symbol.asyncDispose]() {
       closing.resolve();
       await proxy[Symbol.asyncDispose]();

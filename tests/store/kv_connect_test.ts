@@ -54,6 +54,11 @@ Deno.test("KV Connect: a call that gets no answer is given up", async () => {
   await using server = await startKvConnect();
   using kv = await Deno.openKv(CLIENTS.Deno(server.url, TOKEN));
   server.faults["/data/snapshot_read"] = "hang";
-  const database = new Database(kv, [], { label: "x", mayBeRemote: true, timeout: 50 });
+  let reading;
+  const watched = { getMany: (keys) => reading = kv.getMany(keys) };
+  const database = new Database(watched, [], { label: "x", mayBeRemote: true, timeout: 50 });
   await assert.rejects(database.get(["a"]), { code: "unavailable", message: /no answer in 50 ms/ });
+  // Deno would repeat the call for ever, and panics if that outlives the test file.
+  server.release();
+  await reading;
 });
