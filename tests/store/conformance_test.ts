@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { openKv } from "npm:@deno/kv@0.14.0";
 import { openStore } from "../../mod.ts";
 import { conformanceTests } from "../../store/unstable.ts";
 import { tempFolder } from "../_helpers.ts";
@@ -14,13 +13,6 @@ async function runSuite(t, location) {
 Deno.test("Deno KV conforms", async (t) => {
   using folder = tempFolder();
   await runSuite(t, `${folder.path}/store.db`);
-});
-
-Deno.test("the KV binding of Node conforms, with its tighter limits", async (t) => {
-  using folder = tempFolder();
-  const kv = await openKv(`${folder.path}/store.db`, { implementation: "sqlite" });
-  await runSuite(t, kv);
-  kv.close();
 });
 
 Deno.test({ name: "PostgreSQL conforms", ignore: NO_POSTGRES }, async (t) => {

@@ -1,8 +1,12 @@
+// Every test that loads the native part of @deno/kv into the test process is in this file. Deno
+// panics if two test files use that addon at once.
 import assert from "node:assert/strict";
 import { openKv } from "npm:@deno/kv@0.14.0";
 import { openStore } from "../../mod.ts";
 import { insert, sampleRows } from "../../store/conformance/_samples.ts";
 import { Database } from "../../store/kv/_database.ts";
+import { conformanceTests } from "../../store/unstable.ts";
+import { tempFolder } from "../_helpers.ts";
 import { startKvConnect, TOKEN } from "./_kv_connect.ts";
 import { checkLostReplies, CLAIM } from "./_lost_replies.ts";
 
@@ -13,6 +17,15 @@ const CLIENTS = {
   },
   "@deno/kv": (url, accessToken) => openKv(url, { implementation: "remote", accessToken }),
 };
+
+Deno.test("the KV binding of Node conforms, with its tighter limits", async (t) => {
+  using folder = tempFolder();
+  const kv = await openKv(`${folder.path}/store.db`, { implementation: "sqlite" });
+  let count = 0;
+  const open = () => openStore(kv, { namespace: `test-${count++}` });
+  for (const { name, fn } of conformanceTests(open)) await t.step(name, fn);
+  kv.close();
+});
 
 for (const [client, connect] of Object.entries(CLIENTS)) {
   Deno.test(`KV Connect with ${client}: a lost reply changes no answer`, async () => {
