@@ -12,7 +12,7 @@ function running(path: string): () => void {
 }
 
 const [empty, help] = await bestTimes(20, [
-  running("../timing/_units.ts"),
+  running("../internal/units.ts"),
   running("../cli/main.ts"),
 ]);
 printTable("Starting", ["Deno alone (ms)", "--help (ms)", "ratio"], [

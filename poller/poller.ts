@@ -271,8 +271,7 @@ export class Poller {
 
   async #checkClock(): Promise<void> {
     const { config, clock } = this.#context;
-    if (!clock.hasMoved(config.client.now())) return;
-    await clock.check(config.store, notesOf(config.store));
+    await clock.checkBeforeEdit(config.store, notesOf(config.store));
   }
 
   async #tellRounds(changed: Iterable<string>): Promise<void> {

@@ -59,6 +59,20 @@ export class ClockWatch {
     return repaired;
   }
 
+  /**
+   * `check` for a call that only changes feeds. A program may add feeds under a `now` of its own
+   * that is ahead, to start them later, so that time is not taken for the clock's.
+   */
+  async checkBeforeEdit(store: FeedStore, notes: Notes): Promise<void> {
+    const { client, hasOwnClock, keepsNotes } = this.#config;
+    if (!hasOwnClock) {
+      if (this.hasMoved(client.now())) await this.check(store, notes);
+    } else if (keepsNotes && Number.isNaN(this.#noted) && await notes.get(NOTE) === undefined) {
+      await this.#repair(store, client.now());
+      await notes.set(NOTE, 0);
+    }
+  }
+
   async #repair(store: FeedStore, now: number): Promise<Set<string>> {
     const writes: FeedWrite[] = [];
     const repaired = new Set<string>();

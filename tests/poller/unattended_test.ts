@@ -107,6 +107,12 @@ for (const [name, jump] of [["a year", 365 * DAY], ["two days", 2 * DAY]]) {
   });
 }
 
+Deno.test("feeds that are added under a now that is ahead wait for that time", async () => {
+  await using rig = await setUpHosts(feed, {}, []);
+  await rig.newPoller({ now: () => NOON + 7 * DAY }).add(hosts(2));
+  assert.deepEqual([await rig.poll(), rig.notices], [[], []]);
+});
+
 Deno.test("run notices that the clock has been set back during a poll", async () => {
   await using rig = await setUpHosts(feed, {}, hosts(3));
   rig.clock.time += 365 * DAY;
