@@ -1,4 +1,4 @@
-import type { Deadline } from "../request/_deadline.ts";
+import type { Deadline } from "../deadline/_deadline.ts";
 import { type Share, SMALL_BODY } from "./_byte_budget.ts";
 
 /** A body that outgrows its room asks for this much more than it needs, to ask less often. */

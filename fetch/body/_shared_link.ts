@@ -1,4 +1,4 @@
-import type { Deadline } from "../request/_deadline.ts";
+import type { Deadline } from "../deadline/_deadline.ts";
 
 /** Data that comes more slowly than this (32 kB/s) is not taken to be filling the link. */
 const BUSY_BYTES_PER_MS = 32;

@@ -1,7 +1,6 @@
 import { epochMs, refuse } from "../../internal/arguments.ts";
 import { hash48 } from "../../internal/hash.ts";
 import type { Instant } from "../../timing/types.ts";
-import type { Reply } from "../request/_types.ts";
 import { checkHeaders, type HeaderMap, singleValue } from "./_headers.ts";
 
 /** What a server gave us to ask "has it changed?" with, exactly as it came. */
@@ -22,7 +21,7 @@ const DATE_ALONE = 2;
 /** Apache adds this to the ETag of a body that it compresses, and then does not recognise it. */
 const CODING_SUFFIX = /-(?:gzip|br|deflate|zstd)(?="?$)/;
 
-type Head = Pick<Reply, "status" | "headers" | "url" | "mayBePartial">;
+type Head = Pick<Response, "status" | "headers" | "url"> & { mayBePartial?: boolean };
 
 /** Another URL could answer 304 to them for a body that we have never seen (RFC 9110, 15.4). */
 export function applyTo({ issuer }: Validators, url: string): boolean {

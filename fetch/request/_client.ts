@@ -7,10 +7,10 @@ import {
   epochMs,
 } from "../../internal/arguments.ts";
 import { SECOND } from "../../internal/units.ts";
+import { Timeouts } from "../deadline/_timeouts.ts";
 import { checkHeaders, type HeaderMap } from "../http/_headers.ts";
 import type { ClientOptions } from "../types.ts";
 import { VERSION } from "../version.ts";
-import { Timeouts } from "./_timeouts.ts";
 
 export const ACCEPT: string = "application/atom+xml, application/rss+xml, application/feed+json, " +
   "application/rdf+xml, application/xml;q=0.9, text/xml;q=0.9, */*;q=0.8";

@@ -1,6 +1,7 @@
 import { documentEnd } from "../body/_document_end.ts";
 import type { Download } from "../body/_download.ts";
 import { isUnframed, readBody } from "../body/_read_body.ts";
+import type { Deadline } from "../deadline/_deadline.ts";
 import { FetchError } from "../fetch_error.ts";
 import { cookieHeader } from "../http/_cookies.ts";
 import type { HeaderMap } from "../http/_headers.ts";
@@ -12,7 +13,6 @@ import { chooseTransport } from "../transport/_choose_transport.ts";
 import { KeepAliveLimit } from "../transport/_keep_alive.ts";
 import type { Incoming } from "../transport/_types.ts";
 import type { Client } from "./_client.ts";
-import type { Deadline } from "./_deadline.ts";
 import { networkFailure } from "./_failure.ts";
 import type { Ask, Reply } from "./_types.ts";
 

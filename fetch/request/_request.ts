@@ -2,11 +2,11 @@
 import { SECOND } from "../../internal/units.ts";
 import { sleep } from "../../internal/wait.ts";
 import { Download } from "../body/_download.ts";
+import { Deadline } from "../deadline/_deadline.ts";
 import { FetchError } from "../fetch_error.ts";
 import { retryAfter } from "../http/_freshness.ts";
 import { type Hop, nextHop } from "../http/_redirect.ts";
 import type { Client } from "./_client.ts";
-import { Deadline } from "./_deadline.ts";
 import { type Context, exchange, type Outcome } from "./_exchange.ts";
 import { retryOf } from "./_retry.ts";
 import type { Ask, Reply } from "./_types.ts";
@@ -18,7 +18,7 @@ const LONGEST_REDIRECT_WAIT = 10 * SECOND;
 export async function request(client: Client, ask: Ask): Promise<Reply> {
   const { url, method = "GET", headers, foreignHeaders, body, share, pacer } = ask;
   let hop: Hop = { url, method, headers, foreignHeaders, body };
-  const deadline = new Deadline(client, () => {
+  const deadline = new Deadline(client.timeouts, client.timeout, () => {
     const message = `No complete answer came within ${client.timeout} ms`;
     return new FetchError("timeout", message, { url: hop.url.href });
   });

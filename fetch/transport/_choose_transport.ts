@@ -1,10 +1,14 @@
 import { FetchError } from "../fetch_error.ts";
-import type { Client } from "../request/_client.ts";
+import type { ClientOptions } from "../types.ts";
 import { sendWithFetch } from "./_fetch.ts";
 import { isNodeFetch } from "./_runtime.ts";
 import type { Incoming, Outgoing } from "./_types.ts";
 
 type Transport = (outgoing: Outgoing) => Promise<Incoming>;
+
+interface TransportOptions extends Pick<ClientOptions, "fetch" | "publicOnly"> {
+  resolve(hostname: string): Promise<string[]>;
+}
 
 // The ports of mail, chat and other protocols, which the Fetch standard refuses so that a redirect
 // cannot make a client talk to them. node:http has no such list.
@@ -21,7 +25,7 @@ let nodeHttp: typeof import("./_node_http.ts") | undefined;
 
 /** The way to send a request to `url`. Under `publicOnly`, this checks the host's addresses. */
 export async function chooseTransport(
-  client: Client,
+  client: TransportOptions,
   url: URL,
   init: RequestInit | undefined,
 ): Promise<Transport> {

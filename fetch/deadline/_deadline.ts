@@ -1,10 +1,10 @@
 import { onAbort } from "../../internal/wait.ts";
-import type { Client } from "./_client.ts";
+import type { Timeouts } from "./_timeouts.ts";
 
 /** Ends an exchange when its time is used up or its caller aborts. */
 export class Deadline {
   readonly #controller = new AbortController();
-  readonly #timeouts: Client["timeouts"];
+  readonly #timeouts: Timeouts;
   readonly #timeoutError: () => Error;
   #left: number;
   #extension = 0;
@@ -14,9 +14,9 @@ export class Deadline {
   onEnd: (() => void) | undefined;
   #reject: ((reason: unknown) => void) | undefined;
 
-  constructor(client: Client, timeoutError: () => Error) {
-    this.#timeouts = client.timeouts;
-    this.#left = client.timeout;
+  constructor(timeouts: Timeouts, timeout: number, timeoutError: () => Error) {
+    this.#timeouts = timeouts;
+    this.#left = timeout;
     this.#timeoutError = timeoutError;
   }
 
