@@ -1,6 +1,8 @@
 import type { Base, Link } from "../_draft.ts";
 import { innerText } from "../markup/_markup_text.ts";
-import type { TextType } from "./_text_construct.ts";
+
+/** How an element holds its text. "rss" does not say whether it is plain or HTML. */
+export type TextType = "rss" | "text" | "html" | "xhtml" | "base64" | "other";
 
 /** What an element gives. */
 export interface FieldElement<Field> {

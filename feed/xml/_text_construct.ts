@@ -10,10 +10,7 @@ import {
   withoutLeftoverEntities,
 } from "../markup/_markup_text.ts";
 import type { StartTag } from "../markup/_tag_reader.ts";
-import type { Candidate } from "./_fields.ts";
-
-/** How an element holds its text. "rss" does not say whether it is plain or HTML. */
-export type TextType = "rss" | "text" | "html" | "xhtml" | "base64" | "other";
+import type { Candidate, TextType } from "./_fields.ts";
 
 const WRAPPER = /^<((?:[\w.-]+:)?)div(?:\s[^<>]*)?>/;
 const WRAPPER_BASE = /^\s*<(?:[\w.-]+:)?div\s[^<>]*?\bxml:base=(["'])([^<>]*?)\1/;
