@@ -1,5 +1,5 @@
 import type { Complaint, Hints } from "../timing/types.ts";
-import type { Feed } from "./types.ts";
+import type { Entry, Feed } from "./types.ts";
 
 /** A link as written, with the `xml:base` values around it. */
 export interface Link {
@@ -51,6 +51,7 @@ export interface EntryDraft {
   /** In seconds, or as hours, minutes and seconds. */
   duration?: string;
   enclosures: FileLink[];
+  extra?: Entry["extra"];
 }
 
 /** A feed as its format states it. */
@@ -71,6 +72,7 @@ export interface FeedDraft {
   hints: [field: keyof Hints, text: string][];
   entries: EntryDraft[];
   cutOff: boolean;
+  extra?: Feed["extra"];
 }
 
 /** How many of a feed's hubs are kept. */

@@ -22,6 +22,7 @@ const LIMITS = {
   growth: tooLarge(32_000_000, "grows by more than N characters when it is read"),
   enclosures: tooLarge(250_000, "has more than N enclosures and media files"),
   categories: tooLarge(500_000, "has more than N categories"),
+  extras: tooLarge(500_000, "has more than N extra elements and attributes"),
   hints: tooLarge(100_000, "has more than N values of hints"),
   names: tooLarge(10_000, "has more than N distinct names"),
   nameLength: tooLarge(LONGEST_KEY, "has a name of more than N characters"),
@@ -46,6 +47,7 @@ export function checkField({ length }: string): void {
 export class Totals {
   #enclosures = 0;
   #categories = 0;
+  #extras = 0;
   #growth: number;
 
   constructor(bodyLength: number) {
@@ -58,6 +60,10 @@ export class Totals {
 
   addCategories(count: number): void {
     checkLimit("categories", this.#categories += count);
+  }
+
+  addExtras(count: number): void {
+    checkLimit("extras", this.#extras += count);
   }
 
   /** Escaping, resolved links and inherited authors make a feed's text longer than its body. */

@@ -1,6 +1,7 @@
 import type { Complaint } from "../timing/types.ts";
 import type { FeedDraft } from "./_draft.ts";
 import { Totals } from "./_limits.ts";
+import { checkExtra } from "./check_extra.ts";
 import { bodyText } from "./decoding/_body_text.ts";
 import { FeedError } from "./feed_error.ts";
 import { readJsonFeed } from "./json/_json_feed.ts";
@@ -16,6 +17,11 @@ export interface ReadFeedOptions {
   contentType?: string | null;
   /** Where the body came from, for relative links. By default, the address that the feed gives. */
   url?: string | URL;
+  /**
+   * Elements or JSON keys to give in `extra` of the feed and its entries, named as the feed writes
+   * them, such as `["podcast:chapters", "yt:videoId"]`. By default, none.
+   */
+  extra?: readonly string[];
 }
 
 /**
@@ -42,22 +48,28 @@ export interface ReadFeedOptions {
  * ```
  */
 export function readFeed(body: Uint8Array | string, options: ReadFeedOptions = {}): Feed {
+  const extra = checkExtra(options.extra);
+  const names = extra?.length ? new Set(extra) : undefined;
   const { text, doubtful, guess } = bodyText(body, options.contentType ?? undefined);
   // Ids are made from the text without the guess, so that they never depend on a guess.
   const idText = guess?.unguessed ?? text;
   const totals = new Totals(idText.length + (guess ? text.length : 0));
-  const draft = readDraft(idText, totals);
+  const draft = readDraft(idText, totals, names);
   if (!draft) throw notAFeed(body, text);
-  const guessed = guess && withIdsOf(draft, readDraft(text, totals));
+  const guessed = guess && withIdsOf(draft, readDraft(text, totals, names));
   const feed = finishFeed(guessed ?? draft, options.url?.toString(), totals);
   if (doubtful) feed.complaints.push(encodingComplaint(guessed && guess?.encoding));
   return feed;
 }
 
-function readDraft(text: string, totals: Totals): FeedDraft | undefined {
+function readDraft(
+  text: string,
+  totals: Totals,
+  extra?: ReadonlySet<string>,
+): FeedDraft | undefined {
   const { kind, start } = sniff(text);
-  if (isXmlFeed(kind)) return readXmlFeed(text, start, kind, totals);
-  return kind === "json" ? readJsonFeed(text.slice(start), totals) : undefined;
+  if (isXmlFeed(kind)) return readXmlFeed(text, start, kind, totals, extra);
+  return kind === "json" ? readJsonFeed(text.slice(start), totals, extra) : undefined;
 }
 
 function isXmlFeed(kind: Sniffed["kind"]): kind is "rss" | "rdf" | "atom" {

@@ -27,6 +27,8 @@ export interface Feed {
     /** Where a podcast has moved to: `itunes:new-feed-url`. */
     movedTo?: string;
   };
+  /** The elements outside the entries that the option `extra` names, by name. */
+  extra?: Record<string, ExtraElement[]>;
   /** What the feed states about when to ask again, always valid for `nextUpdate`. */
   hints: Hints;
   /** The faults that cost a value or an entry. */
@@ -68,6 +70,18 @@ export interface Entry {
   duration?: number;
   /** The files that come with the entry. */
   enclosures: Enclosure[];
+  /** The elements of the entry that the option `extra` names, by name and in document order. */
+  extra?: Record<string, ExtraElement[]>;
+}
+
+/** An XML element, or a member of a JSON Feed, that the option `extra` asked for. */
+export interface ExtraElement {
+  /** Its own text without that of its children, trimmed, with entities and CDATA resolved. */
+  text: string;
+  /** Its attributes by their names as written, without namespace declarations. */
+  attributes: Record<string, string>;
+  /** The elements directly inside it, by their names as written. */
+  children: Record<string, ExtraElement[]>;
 }
 
 /** A file that comes with an entry, such as a podcast's audio. */

@@ -10,6 +10,9 @@ import {
 } from "../../feed/mod.ts";
 import { nextUpdate } from "../../timing/mod.ts";
 
+const FEED_URL = "https://ann:secret@a.test/feed";
+const EXTRA = ["channel", "item", "title", "link", "media:content", "media:group", "url", "a"];
+
 /** The result of `read`, or `undefined` if it throws a `FeedError`. */
 export function orRefused<T>(read: () => T): T | undefined {
   try {
@@ -21,7 +24,7 @@ export function orRefused<T>(read: () => T): T | undefined {
 
 /** Reads any bytes as a feed, and throws unless the result is sound or a `FeedError`. */
 export function checkFeed(body: Uint8Array): Feed | undefined {
-  const feed = orRefused(() => readFeed(body, { url: "https://ann:secret@a.test/feed" }));
+  const feed = orRefused(() => readFeed(body, { url: FEED_URL }));
   if (!feed) return undefined;
   assert.ok(+nextUpdate(feed.hints, { lastPolled: 0 }) >= 0);
   assert.equal(new Set(feed.entries.map(({ id }) => id)).size, feed.entries.length);
@@ -29,7 +32,18 @@ export function checkFeed(body: Uint8Array): Feed | undefined {
     assert.ok(Object.values(part).every((value) => value && !Number.isNaN(value.valueOf())));
   }
   assert.doesNotMatch(JSON.stringify(feed), /ann:secret/);
+  checkExtra(body, feed);
   return feed;
+}
+
+/** Asking for `extra` adds plain data, and changes nothing else. */
+function checkExtra(body: Uint8Array, plain: Feed): void {
+  const feed = readFeed(body, { url: FEED_URL, extra: EXTRA });
+  for (const part of [feed, ...feed.entries]) {
+    if (part.extra) assert.deepEqual(JSON.parse(JSON.stringify(part.extra)), part.extra);
+    delete part.extra;
+  }
+  assert.deepEqual(feed, plain);
 }
 
 /** The same for a list and a web page. A list must also survive being written as OPML. */

@@ -2,12 +2,17 @@ import { type EntryDraft, type FeedDraft, type Link, MAX_HUBS } from "../_draft.
 import { checkField, checkLimit, type Totals } from "../_limits.ts";
 import { withoutControls } from "../decoding/_controls.ts";
 import { escapeHtml } from "../markup/_markup_text.ts";
+import { jsonExtra } from "./_json_extra.ts";
 import { parseJson } from "./_parse_json.ts";
 
 type JsonObject = Record<string, unknown>;
 
 /** Reads JSON Feed 1 or 1.1. Other JSON gives nothing. */
-export function readJsonFeed(source: string, totals: Totals): FeedDraft | undefined {
+export function readJsonFeed(
+  source: string,
+  totals: Totals,
+  extra?: ReadonlySet<string>,
+): FeedDraft | undefined {
   const { value: feed, cutOff } = parseJson(source);
   if (!isObject(feed) || !isJsonFeed(feed)) return undefined;
   const items = objects(feed.items);
@@ -26,8 +31,9 @@ export function readJsonFeed(source: string, totals: Totals): FeedDraft | undefi
       .slice(0, MAX_HUBS).flatMap(({ url }) => link(url) ?? []),
     next: link(feed.next_url),
     hints: [],
-    entries: items.map((item) => readItem(item, totals)),
+    entries: items.map((item) => readItem(item, totals, extra)),
     cutOff,
+    extra: extra && jsonExtra({ ...feed, items: null }, extra, totals),
   };
 }
 
@@ -38,7 +44,7 @@ function isJsonFeed(feed: JsonObject): boolean {
     objects(feed.items).some((item) => "content_html" in item || "content_text" in item));
 }
 
-function readItem(item: JsonObject, totals: Totals): EntryDraft {
+function readItem(item: JsonObject, totals: Totals, extra?: ReadonlySet<string>): EntryDraft {
   const page = link(item.url) ?? link(item.external_url);
   const title = text(item.title);
   const published = text(item.date_published);
@@ -76,6 +82,7 @@ function readItem(item: JsonObject, totals: Totals): EntryDraft {
     image: link(item.image) ?? link(item.banner_image),
     duration: attachments.map((file) => text(file.duration_in_seconds)).find(Boolean),
     enclosures,
+    extra: extra && jsonExtra(item, extra, totals),
   };
 }
 

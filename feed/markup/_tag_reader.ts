@@ -19,6 +19,8 @@ export interface StartTag {
   attributeValue(index: number): string;
   /** The trimmed value of the attribute with this lower-case name, unless it is empty. */
   attribute(name: string): string | undefined;
+  /** Every attribute, with its name as written. */
+  attributes(): [name: string, value: string][];
   /** The trimmed text between this tag and the next. */
   text(): string;
 }
@@ -27,6 +29,8 @@ export interface TagHandler {
   startTag(tag: StartTag): void;
   /** `start` is where the tag's "<" is. */
   endTag?(start: number, nameStart: number, nameEnd: number): void;
+  /** Takes the text between the tags of HTML. */
+  text?(start: number, end: number): void;
 }
 
 const LOWER_CASE = 0x20;
@@ -134,6 +138,13 @@ export class TagReader implements TokenizerCallbacks, StartTag {
     return undefined;
   }
 
+  attributes(): [name: string, value: string][] {
+    return Array.from({ length: this.attributeCount }, (_, index) => [
+      this.#text.slice(this.#spans[4 * index], this.#spans[4 * index + 1]),
+      this.attributeValue(index),
+    ]);
+  }
+
   text(): string {
     const next = this.#text.indexOf("<", this.end);
     return this.selfClosing || next < 0
@@ -180,6 +191,10 @@ export class TagReader implements TokenizerCallbacks, StartTag {
     );
   }
 
+  ontext(start: number, end: number): void {
+    this.#handler.text?.(this.#origin + start, this.#origin + end);
+  }
+
   onattribend(): void {}
   onattribentity(): void {}
   oncdata(): void {}
@@ -187,6 +202,5 @@ export class TagReader implements TokenizerCallbacks, StartTag {
   ondeclaration(): void {}
   onend(): void {}
   onprocessinginstruction(): void {}
-  ontext(): void {}
   ontextentity(): void {}
 }

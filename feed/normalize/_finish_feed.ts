@@ -44,6 +44,7 @@ function detailsOf(draft: FeedDraft, resolver: LinkResolver): Partial<Feed> {
   }
   const hubs = distinct(draft.hubs.map((hub) => detach(resolver.resolve(hub))));
   if (hubs.length > 0) (details.links ??= {}).hubs = hubs;
+  if (draft.extra) details.extra = draft.extra;
   return details;
 }
 
@@ -85,6 +86,7 @@ function toEntry(id: string, draft: EntryDraft, readDate: ReadDate, resolver: Li
   const duration = draft.duration && parseDuration(draft.duration);
   if (duration) entry.duration = duration;
   entry.enclosures = draft.enclosures.map((file) => toEnclosure(file, resolver));
+  if (draft.extra) entry.extra = draft.extra;
   return entry;
 }
 

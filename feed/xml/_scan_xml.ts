@@ -12,7 +12,7 @@ const TAG_WITH_MARKUP = /<[\w:.-]+(?:\s+[\w:.-]+=(?:"[^"]{0,2000}"|'[^']{0,2000}
  * and never text or CDATA. It gets one tag at a time, so that "a < b" or an unclosed quote cannot
  * swallow the rest of the feed.
  */
-export function scanXml(text: string, from: number, handler: Required<TagHandler>): void {
+export function scanXml(text: string, from: number, handler: TagHandler): void {
   const reader = new TagReader(text, "xml", handler);
   let lastInstructionEnd: number | undefined;
   for (let at = text.indexOf("<", from); at >= 0; at = text.indexOf("<", at)) {
@@ -28,7 +28,7 @@ export function scanXml(text: string, from: number, handler: Required<TagHandler
     } else if (first === SLASH) {
       const end = nameEnd(text, at + 2);
       if (end > at + 2 && text.charCodeAt(end) === GREATER) {
-        handler.endTag(at, at + 2, end);
+        handler.endTag?.(at, at + 2, end);
         at = end + 1;
       } else at = tokenize(text, at, reader);
     } else {

@@ -36,16 +36,33 @@ const SELDOM_CLOSED =
 const RECENT_NAMES = 256;
 const FEED_ELEMENTS = /^(?:channel|item|entry)$/;
 
-/** Walks `text` once, with no tree. Returns whether every element that it opened was closed. */
+/**
+ * Walks `text` once, with no tree. Returns whether every element that it opened was closed.
+ * `watcher` sees every tag, while the element that it belongs to is open.
+ */
 export function walkXml(
   text: string,
   start: number,
   document: ElementReader,
   namespaces: Namespaces,
+  watcher?: TagHandler,
 ): boolean {
   const walker = new Walker(text, document, namespaces);
-  scanXml(text, start, walker);
+  scanXml(text, start, watcher ? watched(walker, watcher) : walker);
   return walker.finished;
+}
+
+function watched(walker: Walker, watcher: TagHandler): TagHandler {
+  return {
+    startTag(tag): void {
+      walker.startTag(tag);
+      watcher.startTag(tag);
+    },
+    endTag(start, nameStart, nameEnd): void {
+      watcher.endTag?.(start, nameStart, nameEnd);
+      walker.endTag(start, nameStart, nameEnd);
+    },
+  };
 }
 
 class Walker implements TagHandler {

@@ -3,6 +3,7 @@ import type { Base, EntryDraft, FeedDraft } from "../_draft.ts";
 import { checkLimit, type Totals } from "../_limits.ts";
 import { innerText } from "../markup/_markup_text.ts";
 import type { StartTag } from "../markup/_tag_reader.ts";
+import { ExtraFinder } from "./_extra_finder.ts";
 import { FeedDetails } from "./_feed_details.ts";
 import { declaresDraftNamespace, Namespaces, UNDECLARED } from "./_namespaces.ts";
 import { type ElementReader, walkXml } from "./_walk_xml.ts";
@@ -28,11 +29,13 @@ export function readXmlFeed(
   start: number,
   format: XmlFormat,
   totals: Totals,
+  extra?: ReadonlySet<string>,
 ): FeedDraft | undefined {
   const read = (withDrafts: boolean): FeedDraft | undefined => {
-    const reader = new FeedReader(format, totals, withDrafts);
+    const finder = extra && new ExtraFinder(text, extra, totals);
+    const reader = new FeedReader(format, totals, withDrafts, finder);
     const document: ElementReader = { child: (name, tag) => reader.topLevel(name, tag) };
-    return reader.finish(!walkXml(text, start, document, new Namespaces(withDrafts)));
+    return reader.finish(!walkXml(text, start, document, new Namespaces(withDrafts), finder));
   };
   // The namespaces of early drafts are a last resort, so that they change no id in a mixed feed.
   const draft = read(false);
@@ -45,15 +48,17 @@ class FeedReader implements EntryOwner {
   readonly #details: FeedDetails;
   readonly #hints: FeedDraft["hints"] = [];
   readonly #entries: EntryDraft[] = [];
+  readonly #extras: ExtraFinder | undefined;
   #rooted = false;
   #recognised: boolean;
   #unfinished: EntryReader | undefined;
 
-  constructor(format: XmlFormat, totals: Totals, recognised: boolean) {
+  constructor(format: XmlFormat, totals: Totals, recognised: boolean, extras?: ExtraFinder) {
     this.totals = totals;
     this.#format = format;
     this.#details = new FeedDetails(format === "atom");
     this.#recognised = recognised;
+    this.#extras = extras;
   }
 
   topLevel(name: string, tag: StartTag): ElementReader | undefined {
@@ -67,7 +72,10 @@ class FeedReader implements EntryOwner {
 
   closeEntry(entry: EntryDraft | undefined): void {
     this.#unfinished = undefined;
-    if (entry) checkLimit("entries", this.#entries.push(entry));
+    const extra = this.#extras?.leaveEntry();
+    if (!entry) return;
+    if (extra) entry.extra = extra;
+    checkLimit("entries", this.#entries.push(entry));
   }
 
   finish(cutOff: boolean): FeedDraft | undefined {
@@ -76,7 +84,8 @@ class FeedReader implements EntryOwner {
     cutOff ||= this.#unfinished !== undefined;
     const last = this.#unfinished?.draft();
     if (last && hasItsId(last, entries)) this.closeEntry(last);
-    return { format: this.#format, ...this.#details.finish(), hints: this.#hints, entries, cutOff };
+    const details = { ...this.#details.finish(), extra: this.#extras?.finish() };
+    return { format: this.#format, ...details, hints: this.#hints, entries, cutOff };
   }
 
   #channel(tag: StartTag, outer: Base | undefined): ElementReader {
@@ -102,6 +111,7 @@ class FeedReader implements EntryOwner {
   #entry(name: string, tag: StartTag, base: Base | undefined): ElementReader | undefined {
     const atom = name === "entry" || name === "atom:entry";
     if (!atom && name !== "item" && name !== "atom:item") return undefined;
+    this.#extras?.enterEntry();
     return this.#unfinished = new EntryReader(tag, atom, base, this);
   }
 

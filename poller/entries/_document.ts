@@ -18,6 +18,7 @@ export interface Item {
 export interface DocumentOptions {
   url: string;
   contentType?: string | null;
+  extra?: readonly string[];
   /** The feed has been read before, so most of its items may not need reading. */
   isKnown: boolean;
 }
