@@ -6,6 +6,8 @@ const LONGEST_RESET = DAY;
 // A number this large is no count of seconds to wait, but a time since 1970.
 const EPOCH_SECONDS = 1e9;
 const EPOCH_MILLISECONDS = 1e12;
+/** Some caches, such as nginx's, send no `Age`, and any has an age of 0 in its first second. */
+const CACHE_STATUS_HEADERS = ["cache-status", "cf-cache-status", "x-cache", "x-cache-status"];
 
 /** What is left of a server's quota. */
 export interface RateLimit {
@@ -15,11 +17,20 @@ export interface RateLimit {
   reset: number;
 }
 
-/** The quota that a response states, in any draft of the IETF's headers or in `X-RateLimit-*`. */
+/**
+ * The quota that a response states, in any draft of the IETF's headers or in `X-RateLimit-*`. An
+ * answer from a cache has none: its headers were written earlier, and for whoever asked then.
+ */
 export function rateLimit(headers: Headers, now: number): RateLimit | undefined {
   const field = headers.get("ratelimit");
-  return (field ? fromField(field, headers, now) : undefined) ??
+  const stated = (field ? fromField(field, headers, now) : undefined) ??
     fromPair("ratelimit", headers, now) ?? fromPair("x-ratelimit", headers, now);
+  return stated && !isFromCache(headers) ? stated : undefined;
+}
+
+function isFromCache(headers: Headers): boolean {
+  return parseInt(headers.get("age") ?? "") > 0 ||
+    CACHE_STATUS_HEADERS.some((name) => /(\b|_)(hit|stale)\b/i.test(headers.get(name) ?? ""));
 }
 
 function fromField(field: string, headers: Headers, now: number): RateLimit | undefined {
