@@ -1,5 +1,3 @@
-import { SharedLink } from "./_shared_link.ts";
-
 /** A body up to this size needs no room in the budget, and so never waits. */
 export const SMALL_BODY = 256 * 1024;
 
@@ -16,8 +14,6 @@ interface Reservation {
  * cannot block each other for ever, and a body larger than the whole budget is still read.
  */
 export class ByteBudget {
-  /** The link that the bodies of this budget share. */
-  readonly link: SharedLink = new SharedLink();
   readonly #bytes: number;
   /** Oldest first. */
   readonly #reservations = new Map<Share, Reservation>();

@@ -1,26 +1,45 @@
-import { pipeline, Readable, type Transform } from "node:stream";
+import { pipeline, Readable } from "node:stream";
 import zlib from "node:zlib";
 import { concat } from "../../internal/bytes.ts";
 import { FetchError } from "../fetch_error.ts";
+import { SMALL_BODY } from "./_byte_budget.ts";
 
 const SNIFFED_BYTES = 32;
+/** A body that ends within this many bytes is decoded in one call, which spares a stream's cost. */
+const GATHERED_BYTES = 32_768;
+/** Deflate makes at most about this many bytes of one. */
+const HIGHEST_RATIO = 1032;
 // Each chunk of output costs a trip to another thread.
-const OPTIONS = { chunkSize: 65_536 };
+const STREAM_OPTIONS = { chunkSize: 65_536 };
 const GZIP_FIRST_BYTE = 0x1f;
 
-/** Undoes one content coding, a chunk at a time, so that a small bomb never fills memory. */
+const DECODERS = {
+  br: { atOnce: zlib.brotliDecompressSync, stream: zlib.createBrotliDecompress },
+  gzip: { atOnce: zlib.gunzipSync, stream: zlib.createGunzip },
+  zlib: { atOnce: zlib.inflateSync, stream: zlib.createInflate },
+  raw: { atOnce: zlib.inflateRawSync, stream: zlib.createInflateRaw },
+};
+type Decoder = typeof DECODERS[keyof typeof DECODERS];
+
+/** Undoes one content coding, a small piece at a time, so that a bomb never fills memory. */
 export async function* decompress(
   source: AsyncIterable<Uint8Array>,
   coding: string,
-  url: string,
+  { url, maxBytes }: { url: string; maxBytes: number },
 ): AsyncGenerator<Uint8Array> {
   const iterator = source[Symbol.asyncIterator]();
-  let start: Uint8Array = new Uint8Array(0);
-  while (start.length < SNIFFED_BYTES) {
-    const { done, value } = await iterator.next();
-    if (done) break;
-    start = concat([start, value]);
-  }
+  // We do not wait for the end of a body that may already be past maxBytes.
+  const wanted = Math.max(SNIFFED_BYTES, Math.min(GATHERED_BYTES, maxBytes / HIGHEST_RATIO));
+  const { start, hasEnded, error } = await gather(iterator, wanted);
+  // The label is wrong, or a runtime has learned to undo this coding itself.
+  const isPlain = isText(start.subarray(0, SNIFFED_BYTES));
+  const decoder = decoderOf(coding, start);
+  const decoded = !hasEnded ? undefined : isPlain ? start : decodeSmall(decoder, start);
+  if (decoded) yield decoded;
+  // After the bytes, since the caller forgives a rude end to a whole document.
+  if (error) throw error;
+  if (decoded) return;
+
   let sourceFailed = false;
   async function* whole(): AsyncGenerator<Uint8Array> {
     try {
@@ -31,18 +50,43 @@ export async function* decompress(
       throw error;
     }
   }
-  // The label is wrong, or a runtime has learned to undo this coding itself.
-  if (isText(start.subarray(0, SNIFFED_BYTES))) return yield* whole();
+  if (isPlain) return yield* whole();
   try {
-    yield* pipeline(
-      Readable.from(whole(), { objectMode: false }),
-      decoder(coding, start),
-      () => {},
-    );
+    const input = Readable.from(whole(), { objectMode: false });
+    yield* pipeline(input, decoder.stream(STREAM_OPTIONS), () => {});
   } catch (cause) {
     if (sourceFailed) throw cause;
     const message = `The body cannot be decompressed as ${coding}: ${(cause as Error).message}`;
     throw new FetchError("encoding", message, { url, cause });
+  }
+}
+
+/** Reads until there are `wanted` bytes, or the source ends or fails. */
+async function gather(
+  iterator: AsyncIterator<Uint8Array>,
+  wanted: number,
+): Promise<{ start: Uint8Array; hasEnded: boolean; error?: unknown }> {
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  try {
+    while (length < wanted) {
+      const { done, value } = await iterator.next();
+      if (done) break;
+      chunks.push(value);
+      length += value.length;
+    }
+    return { start: concat(chunks), hasEnded: length < wanted };
+  } catch (error) {
+    return { start: concat(chunks), hasEnded: true, error };
+  }
+}
+
+/** Gives nothing if the body is damaged or turns out to be large. The stream deals with both. */
+function decodeSmall(decoder: Decoder, bytes: Uint8Array): Uint8Array | undefined {
+  try {
+    return decoder.atOnce(bytes, { maxOutputLength: SMALL_BODY });
+  } catch {
+    return undefined;
   }
 }
 
@@ -59,10 +103,10 @@ function isText(bytes: Uint8Array): boolean {
     !/[^\P{Cc}\t\r\n]|\ufffd/u.test(text);
 }
 
-function decoder(coding: string, [first, second]: Uint8Array): Transform {
-  if (coding === "br") return zlib.createBrotliDecompress(OPTIONS);
-  if (coding !== "deflate") return zlib.createGunzip(OPTIONS);
+function decoderOf(coding: string, [first, second]: Uint8Array): Decoder {
+  if (coding === "br") return DECODERS.br;
+  if (coding !== "deflate") return DECODERS.gzip;
   // "deflate" should mean the zlib format, but some servers leave its header off.
   const hasHeader = (first & 0x0f) === 8 && (first * 256 + second) % 31 === 0;
-  return hasHeader ? zlib.createInflate(OPTIONS) : zlib.createInflateRaw(OPTIONS);
+  return hasHeader ? DECODERS.zlib : DECODERS.raw;
 }

@@ -24,27 +24,22 @@ export class Download {
   /** Before a request is sent: makes room for the expected body. */
   start(): Promise<void> | undefined {
     this.hasStalledServer = false;
-    const waiting = this.#resize(this.#expected);
-    this.#share.budget.link.set(this.#deadline, false);
-    return waiting;
+    return this.#resize(this.#expected);
   }
 
   /** Makes room for a body that will have at least `length` bytes. */
   expect(length: number): Promise<void> | undefined {
     if (!(length > SMALL_BODY)) return undefined;
     const waiting = length > this.#room ? this.#resize(length) : undefined;
-    this.#share.budget.link.set(this.#deadline, true);
     if (waiting) this.hasStalledServer = true;
     return waiting;
   }
 
-  /** Records a chunk that has brought the body to `length` bytes. */
-  received(chunk: number, length: number): Promise<void> | undefined {
+  /** Makes room for a body that has grown to `length` bytes. */
+  received(length: number): Promise<void> | undefined {
     this.#deadline.signal.throwIfAborted();
-    if (length <= SMALL_BODY && this.#room <= SMALL_BODY) return undefined;
-    const waiting = this.expect(length > this.#room ? Math.ceil(length * GROWTH) : length);
-    this.#share.budget.link.received(chunk);
-    return waiting;
+    if (length <= Math.max(this.#room, SMALL_BODY)) return undefined;
+    return this.expect(Math.ceil(length * GROWTH));
   }
 
   /** Makes the next attempt wait before it is sent, for so much room that it never waits again. */
@@ -54,7 +49,6 @@ export class Download {
 
   /** After a response: keeps room for the `length` bytes that the caller gets, and frees the rest. */
   stop(length: number): void {
-    this.#share.budget.link.delete(this.#deadline);
     this.#share.budget.resize(this.#share, Math.min(length, this.#room));
     this.#room = 0;
   }

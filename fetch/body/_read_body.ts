@@ -11,6 +11,8 @@ interface ReadOptions {
   url: string;
   maxBytes: number;
   download?: Download;
+  /** Told the size of each chunk that the transport gives. */
+  onChunk?(bytes: number): void;
 }
 
 type Bytes = Uint8Array<ArrayBuffer>;
@@ -31,9 +33,7 @@ export async function readBody(incoming: Incoming, options: ReadOptions): Promis
   if (length > options.maxBytes) throw tooLarge(options);
   const waiting = options.download?.expect(stated);
   if (waiting) await waiting;
-  const bytes = incoming.readAll && length <= SMALL_BODY && !headers.has("content-encoding")
-    ? await incoming.readAll()
-    : await readChunks(incoming, incoming.isDecoded ? [] : codings, length, options);
+  const bytes = await readChunks(incoming, incoming.isDecoded ? [] : codings, length, options);
 
   const { url } = options;
   // Deno reports no error when an HTTP/2 stream is reset.
@@ -58,17 +58,17 @@ async function readChunks(
   expectedLength: number,
   options: ReadOptions,
 ): Promise<Bytes> {
-  let source = incoming.chunks();
+  let source = reported(incoming.chunks(), options);
   for (const coding of codings) {
     zlibHelpers ??= await import("./_decompress.ts");
-    source = zlibHelpers.decompress(source, coding, options.url);
+    source = zlibHelpers.decompress(source, coding, options);
   }
   const body = new BodyBuffer(expectedLength);
   try {
     for await (const chunk of source) {
       if (body.length + chunk.length > options.maxBytes) throw tooLarge(options);
       body.append(chunk);
-      const waiting = options.download?.received(chunk.length, body.length);
+      const waiting = options.download?.received(body.length);
       if (waiting) await waiting;
     }
   } catch (error) {
@@ -78,6 +78,16 @@ async function readChunks(
     if (!mayHaveEnded || documentEnd(body.bytes()) !== "whole") throw error;
   }
   return body.bytes();
+}
+
+async function* reported(
+  chunks: AsyncIterable<Uint8Array>,
+  { onChunk }: ReadOptions,
+): AsyncGenerator<Uint8Array> {
+  for await (const chunk of chunks) {
+    onChunk?.(chunk.length);
+    yield chunk;
+  }
 }
 
 /** Collects chunks. A large body of known length goes straight into place, to halve its memory. */

@@ -6,7 +6,13 @@ export class Deadline {
   readonly #controller = new AbortController();
   readonly #timeouts: Timeouts;
   readonly #timeoutError: () => Error;
+  readonly #timeout: number;
   #left: number;
+  /**
+   * How much time may still be given back. Only the exchange's own progress renews it, so a server
+   * that hangs or trickles gains one more time-out at most, however busy the link is.
+   */
+  #refundable: number;
   #extension = 0;
   #startedAt = 0;
   #stopTimer: (() => void) | undefined;
@@ -16,7 +22,7 @@ export class Deadline {
 
   constructor(timeouts: Timeouts, timeout: number, timeoutError: () => Error) {
     this.#timeouts = timeouts;
-    this.#left = timeout;
+    this.#timeout = this.#left = this.#refundable = timeout;
     this.#timeoutError = timeoutError;
   }
 
@@ -52,7 +58,15 @@ export class Deadline {
 
   /** Gives back time that has just been counted, if the clock is running. */
   extend(time: number): void {
-    if (this.#stopTimer) this.#extension += time;
+    if (!this.#stopTimer) return;
+    const refund = Math.min(time, this.#refundable);
+    this.#refundable -= refund;
+    this.#extension += refund;
+  }
+
+  /** Records data that is worth waiting `time` for. */
+  progressed(time: number): void {
+    this.#refundable = Math.min(this.#refundable + time, this.#timeout);
   }
 
   #start(): void {

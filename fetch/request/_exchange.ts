@@ -1,6 +1,7 @@
 import { documentEnd } from "../body/_document_end.ts";
 import type { Download } from "../body/_download.ts";
 import { isUnframed, readBody } from "../body/_read_body.ts";
+import type { SharedLink } from "../body/_shared_link.ts";
 import type { Deadline } from "../deadline/_deadline.ts";
 import { FetchError } from "../fetch_error.ts";
 import { cookieHeader } from "../http/_cookies.ts";
@@ -13,7 +14,7 @@ import { chooseTransport } from "../transport/_choose_transport.ts";
 import { KeepAliveLimit } from "../transport/_keep_alive.ts";
 import type { Incoming } from "../transport/_types.ts";
 import type { Client } from "./_client.ts";
-import { networkFailure } from "./_failure.ts";
+import { isBotCheck, networkFailure, statusFailure } from "./_failure.ts";
 import type { Ask, Reply } from "./_types.ts";
 
 /** What all the hops of one request share. */
@@ -22,6 +23,7 @@ export interface Context {
   ask: Ask;
   deadline: Deadline;
   download: Download | undefined;
+  link: SharedLink;
 }
 
 /** How one hop ended. A failure has `incoming` if it came after the response's headers. */
@@ -36,7 +38,7 @@ const keepAliveLimit = new KeepAliveLimit();
 
 /** Sends one hop and reads its response. */
 export async function exchange(context: Context, hop: Hop): Promise<Outcome> {
-  const { client, ask, deadline, download } = context;
+  const { client, ask, deadline, download, link } = context;
   const waiting = download?.start();
   if (waiting) await waiting;
   const { method, body, url: { origin } } = hop;
@@ -49,6 +51,7 @@ export async function exchange(context: Context, hop: Hop): Promise<Outcome> {
     const send = await chooseTransport(client, hop.url, ask.init);
     signal.throwIfAborted();
     ask.pacer?.sending();
+    link.set(deadline, false);
     incoming = await send({ url, method, headers, body, signal, init: ask.init, keepAlive });
     signal.throwIfAborted();
     return await receive(context, hop, url, incoming);
@@ -57,6 +60,7 @@ export async function exchange(context: Context, hop: Hop): Promise<Outcome> {
     signal.throwIfAborted();
     return { error: networkFailure(error, hop.url), incoming };
   } finally {
+    link.delete(deadline);
     keepAliveLimit.end(origin, keepAlive, performance.now());
   }
 }
@@ -74,7 +78,7 @@ function headersOf({ validators }: Ask, hop: Hop, url: string): HeaderMap {
 }
 
 async function receive(
-  { client: { maxBytes }, ask, deadline, download }: Context,
+  { client: { maxBytes }, ask, deadline, download, link }: Context,
   hop: Hop,
   url: string,
   incoming: Incoming,
@@ -87,6 +91,10 @@ async function receive(
       const message = "The server answered 206, with a part of the body that we did not ask for";
       throw new FetchError("http", message, { url, httpStatus: status, headers });
     }
+  }
+  // AWS gives its bot check the status of a success.
+  if (status === 202 && !ask.readErrors && isBotCheck(headers)) {
+    throw statusFailure({ status, statusText, headers, url });
   }
   const location = ask.redirect === "manual" ? undefined : locationOf(incoming);
   const reply: Reply = {
@@ -104,7 +112,12 @@ async function receive(
     return { reply, location };
   }
   deadline.onEnd = () => incoming.discard();
-  reply.bytes = await readBody(incoming, { url, maxBytes, download });
+  link.set(deadline, true);
+  function onChunk(bytes: number): void {
+    deadline.progressed(link.turnFor(bytes));
+    link.received(bytes);
+  }
+  reply.bytes = await readBody(incoming, { url, maxBytes, download, onChunk });
   if (isUnframed(headers) && documentEnd(reply.bytes) === "cut") reply.mayBePartial = true;
   return { reply };
 }

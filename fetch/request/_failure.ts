@@ -29,6 +29,16 @@ const CAUSES: [RegExp, FetchErrorCode, string][] = [
   ],
 ];
 
+/** A browser fetches a missing certificate itself, so the site looks sound to whoever checks it. */
+const UNKNOWN_ISSUER = /UnknownIssuer|UNABLE_TO_VERIFY_LEAF_SIGNATURE|UNABLE_TO_GET_ISSUER_CERT/;
+const ISSUER_ADVICE = ". The server may have left out an intermediate certificate. Tell the " +
+  `publisher, or trust the issuer with ${IS_DENO ? "DENO_CERT" : "NODE_EXTRA_CA_CERTS"}`;
+
+/** How Cloudflare, Vercel and AWS mark a page that tests for a browser. */
+const BOT_CHECK_HEADERS = ["cf-mitigated", "x-vercel-mitigated", "x-amzn-waf-action"];
+const BOT_CHECK_ADVICE = " with a bot check that only a browser can pass. " +
+  "Ask the site's owner to exempt this address from the challenge";
+
 /** The codes and messages of an error and its causes, less the URLs, which may hold any word. */
 function clues(error: unknown, hostname: string): string {
   if (!(error instanceof Error)) return "";
@@ -53,7 +63,8 @@ export function networkFailure(error: unknown, url: URL): FetchError {
   if (TOO_MANY_FILES.test(text) || (code === "dns" && !hasSpareDescriptors())) {
     return new FetchError("connection", `${NO_DESCRIPTORS}: ${detail}`, options);
   }
-  return new FetchError(code, `${what}: ${detail}`, options);
+  const advice = UNKNOWN_ISSUER.test(text) ? ISSUER_ADVICE : "";
+  return new FetchError(code, `${what}: ${detail}${advice}`, options);
 }
 
 function hasSpareDescriptors(): boolean {
@@ -82,11 +93,17 @@ export function isClosedConnection({ code, cause, url }: FetchError): boolean {
   return code === "connection" && CLOSED_CONNECTION.test(clues(cause, hostOf(url)));
 }
 
+/** Whether a response is a test for browsers, in place of what was asked for. */
+export function isBotCheck(headers: Headers): boolean {
+  return BOT_CHECK_HEADERS.some((name) => /challenge|captcha/i.test(headers.get(name) ?? ""));
+}
+
 /** The error for a status that is no success. */
 export function statusFailure(
   { status, statusText, headers, url }: Pick<Response, "status" | "statusText" | "headers" | "url">,
 ): FetchError {
   const reason = statusText.replace(/[^ -~]/g, "").slice(0, 60);
-  const message = `The server answered ${status} ${reason}`.trim();
+  const message = `The server answered ${status} ${reason}`.trim() +
+    (isBotCheck(headers) ? BOT_CHECK_ADVICE : "");
   return new FetchError("http", message, { url, httpStatus: status, headers });
 }

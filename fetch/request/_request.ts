@@ -2,6 +2,7 @@
 import { SECOND } from "../../internal/units.ts";
 import { sleep } from "../../internal/wait.ts";
 import { Download } from "../body/_download.ts";
+import { SharedLink } from "../body/_shared_link.ts";
 import { Deadline } from "../deadline/_deadline.ts";
 import { FetchError } from "../fetch_error.ts";
 import { retryAfter } from "../http/_freshness.ts";
@@ -14,6 +15,9 @@ import type { Ask, Reply } from "./_types.ts";
 /** The most that one request waits for the `Retry-After` of its redirects, all together. */
 const LONGEST_REDIRECT_WAIT = 10 * SECOND;
 
+// All the clients of a process are behind one link.
+const link = new SharedLink();
+
 /** Sends a request, follows its redirects and reads the answer, whatever its status. */
 export async function request(client: Client, ask: Ask): Promise<Reply> {
   const { url, method = "GET", headers, foreignHeaders, body, share, pacer } = ask;
@@ -23,7 +27,7 @@ export async function request(client: Client, ask: Ask): Promise<Reply> {
     return new FetchError("timeout", message, { url: hop.url.href });
   });
   const download = share && new Download(share, deadline, client.maxBytes);
-  const context: Context = { client, ask, deadline, download };
+  const context: Context = { client, ask, deadline, download, link };
 
   async function follow(): Promise<Reply> {
     while (true) {
@@ -42,6 +46,8 @@ export async function request(client: Client, ask: Ask): Promise<Reply> {
   try {
     return reply = await deadline.race(follow, ask.signal);
   } finally {
+    // The exchange has not ended if the `fetch` in use pays no heed to the signal.
+    link.delete(deadline);
     download?.stop(reply?.bytes.length ?? 0);
   }
 }

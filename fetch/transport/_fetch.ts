@@ -65,7 +65,6 @@ class FetchResponse implements Incoming {
   readonly headers: Headers;
   readonly isDecoded: boolean;
   readonly isSynthetic: boolean;
-  readonly readAll: Incoming["readAll"];
   readonly #response: Response;
   readonly #isNative: boolean;
   #reader: ReadableStreamDefaultReader<Uint8Array> | ReadableStreamBYOBReader | undefined;
@@ -78,7 +77,6 @@ class FetchResponse implements Incoming {
     this.isSynthetic = isSynthetic;
     this.#response = response;
     this.#isNative = isGlobal && !isSynthetic;
-    if (this.#isNative) this.readAll = async () => new Uint8Array(await response.arrayBuffer());
   }
 
   async *chunks(): AsyncGenerator<Uint8Array> {

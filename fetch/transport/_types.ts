@@ -24,8 +24,6 @@ export interface Incoming {
   /** Whether a program made the response, so that its headers need not describe its body. */
   isSynthetic: boolean;
   chunks(): AsyncIterable<Uint8Array>;
-  /** A faster way to read, where the transport itself stops at the `Content-Length`. */
-  readAll?(): Promise<Uint8Array<ArrayBuffer>>;
   /** Stops the download, and frees the connection. */
   discard(): void;
 }

@@ -1,6 +1,7 @@
 // processes_test.ts runs this file on Node too.
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { randomBytes } from "node:crypto";
 import zlib from "node:zlib";
 import { SharedLink } from "../../fetch/body/_shared_link.ts";
 import { ByteBudget, createClient, request } from "../../fetch/request_path.ts";
@@ -112,7 +113,7 @@ test("a server that drops us while we make it wait is asked again", async (liste
   assert.deepEqual([(await asking).bytes.length, server.requests.length], [MB, 2]);
 });
 
-test("a request is refunded the share of time that our other large bodies take", () => {
+test("a request is refunded the share of time that our other bodies take", () => {
   const link = new SharedLink();
   const [small, ...large] = Array.from({ length: 4 }, () => ({
     refund: 0,
@@ -150,3 +151,48 @@ test("bodies that together take longer than the timeout on one link all arrive",
   for (const stream of streams) stream.close();
   for (const { bytes } of await Promise.all(asking)) assert.equal(bytes.length, MB / 2);
 });
+
+/** A server whose bodies take turns on one link. `/hang` and `/trickle` are slow by themselves. */
+function slowLink(body, headers) {
+  const turns = [];
+  let timer;
+  function sendNext() {
+    const [response, sent] = turns.shift();
+    const end = sent + 1000;
+    response.write(body.subarray(sent, end));
+    if (end < body.length) turns.push([response, end]);
+    else response.end();
+    timer = turns.length > 0 ? setTimeout(sendNext, 2) : undefined;
+  }
+  return ({ url }, response) => {
+    if (url === "/hang") return;
+    if (url === "/trickle") {
+      const drip = setInterval(() => response.write("x"), 10);
+      return response.on("close", () => clearInterval(drip));
+    }
+    response.writeHead(200, headers).flushHeaders();
+    turns.push([response, 0]);
+    timer ??= setTimeout(sendNext, 2);
+  };
+}
+
+const NOISE = randomBytes(30_000);
+for (
+  const [kind, body, headers] of [
+    ["sized", NOISE, { "content-length": NOISE.length }],
+    ["gzip", zlib.gzipSync(NOISE), { "content-encoding": "gzip" }],
+  ]
+) {
+  test(`small ${kind} bodies outlast the timeout on a slow link, unlike a slow server`, async (listen) => {
+    const { url } = await listen(slowLink(body, headers));
+    const ends = [];
+    await Promise.all(
+      ["hang", "trickle", ...Array(20).fill("")].map((path) =>
+        get(url + path, undefined, { timeout: 400 })
+          .then(({ bytes }) => NOISE.equals(bytes), ({ code }) => code)
+          .then((end) => ends.push(end))
+      ),
+    );
+    assert.deepEqual(ends, ["timeout", "timeout", ...Array(20).fill(true)]);
+  });
+}

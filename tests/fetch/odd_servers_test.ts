@@ -68,6 +68,32 @@ for (
   });
 }
 
+test("a small compressed body is read whatever it grows to, up to maxBytes", async (listen) => {
+  const text = "x".repeat(3_000_000);
+  for (const [coding, encode] of [["gzip", zlib.gzipSync], ["deflate", zlib.deflateRawSync]]) {
+    const bomb = encode(text);
+    assert.equal(await CLIENTS.smartFetch((await listen(coded(coding, bomb))).url), text);
+    const neverEnds = await listen((_, response) =>
+      response.writeHead(200, { "content-encoding": coding }).write(bomb)
+    );
+    await assert.rejects(smartFetch(neverEnds.url, { maxBytes: 2_000_000 }), { code: "too-large" });
+  }
+});
+
+for (
+  const [status, headers] of [
+    [403, { "cf-mitigated": "challenge" }],
+    [429, { "x-vercel-mitigated": "challenge" }],
+    [202, { "x-amzn-waf-action": "challenge" }],
+  ]
+) {
+  test(`a bot check that comes as a ${status} is named, with what to do`, async (listen) => {
+    const { url } = await listen(always(status, headers, "<title>Just a moment</title>"));
+    const message = new RegExp(`answered ${status} .*bot check.*Ask the site's owner`);
+    await assert.rejects(smartFetch(url), { code: "http", httpStatus: status, message });
+  });
+}
+
 test("a sound gzip is asked for once", async (listen) => {
   for (const text of [FEED, JSON_FEED, "<p>no end tag", "plain ".repeat(99), "<feed/>"]) {
     const server = await listen(coded("gzip", zlib.gzipSync(text)));
