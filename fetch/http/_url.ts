@@ -52,3 +52,8 @@ export function basicAuthorization({ username, password }: URL): string | undefi
     .replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(parseInt(hex, 16)));
   return `Basic ${btoa(bytes)}`;
 }
+
+/** A URL's host name, without the brackets of an IPv6 address. */
+export function bareHostname({ hostname }: URL): string {
+  return hostname.replace(/^\[|\]$/g, "");
+}

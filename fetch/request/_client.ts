@@ -9,6 +9,7 @@ import {
 import { SECOND } from "../../internal/units.ts";
 import { Timeouts } from "../deadline/_timeouts.ts";
 import { checkHeaders, type HeaderMap } from "../http/_headers.ts";
+import type { Outgoing } from "../transport/_types.ts";
 import type { ClientOptions } from "../types.ts";
 import { VERSION } from "../version.ts";
 
@@ -34,7 +35,7 @@ export interface Client {
   fetch: ClientOptions["fetch"];
   now(): number;
   /** A name's addresses, for `publicOnly`. */
-  resolve(hostname: string): Promise<string[]>;
+  resolve(hostname: string, untimed: Outgoing["untimed"]): Promise<string[]>;
 }
 
 export function createClient(options: ClientOptions): Client {
@@ -54,11 +55,6 @@ export function createClient(options: ClientOptions): Client {
     publicOnly: checkBoolean("publicOnly", publicOnly),
     fetch: checkFunction("fetch", options.fetch),
     now: now ? () => epochMs("The result of now()", now()) : () => Date.now(),
-    resolve,
+    resolve: async (...args) => (await import("../transport/_lookup.ts")).lookUp(...args),
   };
-}
-
-async function resolve(hostname: string): Promise<string[]> {
-  const { lookup } = await import("node:dns/promises");
-  return (await lookup(hostname, { all: true })).map(({ address }) => address);
 }

@@ -43,16 +43,18 @@ export async function exchange(context: Context, hop: Hop): Promise<Outcome> {
   if (waiting) await waiting;
   const { method, body, url: { origin } } = hop;
   const { signal } = deadline;
+  const { init } = ask;
+  const untimed = (queued: Promise<void>): Promise<void> => deadline.excluding(queued);
   const url = withoutCredentials(hop.url);
   const headers = headersOf(ask, hop, url);
   const keepAlive = keepAliveLimit.begin(origin, !hop.needsNewConnection, performance.now());
   let incoming: Incoming | undefined;
   try {
-    const send = await chooseTransport(client, hop.url, ask.init);
+    const send = await chooseTransport(client, hop.url, { init, untimed });
     signal.throwIfAborted();
     ask.pacer?.sending();
     link.set(deadline, false);
-    incoming = await send({ url, method, headers, body, signal, init: ask.init, keepAlive });
+    incoming = await send({ url, method, headers, body, signal, init, keepAlive, untimed });
     signal.throwIfAborted();
     return await receive(context, hop, url, incoming);
   } catch (error) {

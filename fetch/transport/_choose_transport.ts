@@ -7,7 +7,7 @@ import type { Incoming, Outgoing } from "./_types.ts";
 type Transport = (outgoing: Outgoing) => Promise<Incoming>;
 
 interface TransportOptions extends Pick<ClientOptions, "fetch" | "publicOnly"> {
-  resolve(hostname: string): Promise<string[]>;
+  resolve(hostname: string, untimed: Outgoing["untimed"]): Promise<string[]>;
 }
 
 // The ports of mail, chat and other protocols, which the Fetch standard refuses so that a redirect
@@ -27,10 +27,13 @@ let nodeHttp: typeof import("./_node_http.ts") | undefined;
 export async function chooseTransport(
   client: TransportOptions,
   url: URL,
-  init: RequestInit | undefined,
+  { init, untimed }: Pick<Outgoing, "init" | "untimed">,
 ): Promise<Transport> {
   const addresses = client.publicOnly
-    ? await (await import("./_public_address.ts")).publicAddresses(url, client.resolve)
+    ? await (await import("./_public_address.ts")).publicAddresses(
+      url,
+      (name) => client.resolve(name, untimed),
+    )
     : undefined;
   if (client.fetch || !(addresses || isNodeFetch(init))) {
     return (outgoing) => sendWithFetch(outgoing, client.fetch);

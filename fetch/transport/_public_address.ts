@@ -1,5 +1,6 @@
 import ipaddr from "npm:ipaddr.js@2.5.0";
 import { FetchError } from "../fetch_error.ts";
+import { bareHostname } from "../http/_url.ts";
 
 const GLOBAL_IPV6 = ipaddr.IPv6.parseCIDR("2000::/3");
 const LOCALHOST = /(^|\.)localhost\.?$/;
@@ -18,8 +19,8 @@ export function isPublicAddress(text: string): boolean {
 }
 
 /** Whether a URL names `localhost` or gives an address that is not public. Nothing is looked up. */
-export function isLocalUrl({ hostname }: URL): boolean {
-  const name = hostname.replace(/^\[|\]$/g, "");
+export function isLocalUrl(url: URL): boolean {
+  const name = bareHostname(url);
   return LOCALHOST.test(name) || ipaddr.isValid(name) && !isPublicAddress(name);
 }
 
@@ -30,7 +31,7 @@ export async function publicAddresses(
 ): Promise<string[]> {
   const refusal = (what: string): FetchError =>
     new FetchError("refused", `publicOnly refuses ${what}, which is not public`, { url: url.href });
-  const name = url.hostname.replace(/^\[|\]$/g, "");
+  const name = bareHostname(url);
   if (LOCALHOST.test(name)) throw refusal(name);
   const addresses = ipaddr.isValid(name) ? [name] : await resolve(name);
   if (addresses.length === 0) {

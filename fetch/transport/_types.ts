@@ -12,6 +12,8 @@ export interface Outgoing {
   init: RequestInit | undefined;
   /** Whether the connection comes from the pool and returns to it. If not, it is used once. */
   keepAlive: boolean;
+  /** Waits for a queue of our own, with the request's clock stopped. */
+  untimed(queued: Promise<void>): Promise<void>;
 }
 
 /** One response, whose body has not been read yet. */

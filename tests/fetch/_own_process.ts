@@ -1,8 +1,10 @@
 // Cases that need a process to themselves: an empty pool, few descriptors and a certificate of
 // ours in the environment. processes_test.ts runs them on Deno and on Node, with that KEY and CERT.
+// LEAF is a certificate for that key, whose issuer is missing.
 import assert from "node:assert/strict";
 import { closeSync, openSync } from "node:fs";
 import http from "node:http";
+import https from "node:https";
 import net from "node:net";
 import { devNull } from "node:os";
 import process from "node:process";
@@ -23,6 +25,14 @@ test("a busy host keeps its connection, and other hosts' are not all left open",
   }
   await until(() => others.filter(({ sockets }) => sockets.size).length < 8);
   assert.ok(busy.connections <= 2);
+});
+
+// Before any other TLS server, whose session Deno would resume without seeing a certificate.
+test("a missing intermediate certificate is named, with what to do", async (listen) => {
+  const { KEY: key, LEAF: cert } = process.env;
+  const { url } = await listen(https.createServer({ key, cert }, hello), "https");
+  const message = IS_DENO ? /intermediate.*DENO_CERT/ : /intermediate.*NODE_EXTRA_CA_CERTS/;
+  await assert.rejects(smartFetch(url), { code: "tls", message });
 });
 
 test("a TLS body without close_notify is read, unless it is cut off", async (listen) => {

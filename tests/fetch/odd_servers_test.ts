@@ -94,6 +94,11 @@ for (
   });
 }
 
+test("a response may have 250 KB of headers", async (listen) => {
+  const { url } = await listen(always(200, { link: Array(25).fill("x".repeat(10_000)) }, "hello"));
+  assert.equal(await CLIENTS.smartFetch(url), "hello");
+});
+
 test("a sound gzip is asked for once", async (listen) => {
   for (const text of [FEED, JSON_FEED, "<p>no end tag", "plain ".repeat(99), "<feed/>"]) {
     const server = await listen(coded("gzip", zlib.gzipSync(text)));
