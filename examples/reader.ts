@@ -1,13 +1,14 @@
 import { eachEntry, openStore, Poller } from "@feedclock/feedclock";
 import { DatabaseSync } from "node:sqlite";
 import { setTimeout as delay } from "node:timers/promises";
+import sanitizeHtml from "npm:sanitize-html@2.18.2";
 
 using db = new DatabaseSync("entries.db");
-db.exec("CREATE TABLE IF NOT EXISTS entries (feed, id, title, url, UNIQUE (feed, id))");
-const insert = db.prepare("INSERT OR IGNORE INTO entries VALUES (?, ?, ?, ?)");
-const newest = db.prepare("SELECT title, url FROM entries ORDER BY rowid DESC LIMIT 50");
-const save = eachEntry((entry, event) =>
-  insert.run(event.url, entry.id, entry.title ?? "Untitled", entry.url ?? null)
+db.exec("CREATE TABLE IF NOT EXISTS entries (feed, id, title, url, html, base, UNIQUE (feed, id))");
+const insert = db.prepare("INSERT OR IGNORE INTO entries VALUES (?, ?, ?, ?, ?, ?)");
+const newest = db.prepare("SELECT * FROM entries ORDER BY rowid DESC LIMIT 50");
+const save = eachEntry(({ id, title = "Untitled", url = "", content = "", contentBase }, event) =>
+  insert.run(event.url, id, title, url, content, contentBase ?? (url || event.url))
 );
 
 await using store = await openStore("reader.db");
@@ -18,15 +19,31 @@ function escape(text: unknown): string {
   return String(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
+/** Keeps text, links and pictures. Scripts, styles, forms and embeds go. */
+function clean(html: string, base: string): string {
+  function resolve(tagName: string, given: Record<string, string>): object {
+    const name = tagName === "a" ? "href" : "src";
+    const url = given[name] && URL.parse(given[name], base)?.href;
+    return { tagName, attribs: url ? { ...given, [name]: url } : {} };
+  }
+  return sanitizeHtml(html, {
+    allowedTags: [...sanitizeHtml.defaults.allowedTags, "img"],
+    allowedAttributes: { a: ["href"], img: ["src", "alt"] },
+    allowedSchemes: ["http", "https", "mailto"],
+    transformTags: { a: resolve, img: resolve },
+  });
+}
+
 async function page(): Promise<string> {
   const lines = ["<!doctype html><title>Reader</title>", '<form method="post">'];
   for await (const { url, title = url } of poller.list()) {
     lines.push(`<button name="feed" value="${escape(url)}">Refresh ${escape(title)}</button>`);
   }
   lines.push("</form>");
-  for (const { title, url } of newest.all()) {
+  for (const { title, url, html, base } of newest.all()) {
     const href = /^https?:/.test(String(url)) ? ` href="${escape(url)}"` : "";
     lines.push(`<p><a${href}>${escape(title)}</a></p>`);
+    if (html) lines.push(`<article>${clean(String(html), String(base))}</article>`);
   }
   return lines.join("\n") + "\n";
 }

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { openStore, Poller } from "../mod.ts";
 import { DAY, outputOf, ROOT, runCommand, spawnDeno, tempFolder, until } from "./_helpers.ts";
 import { redirect, reply, serve } from "./_server.ts";
+import { domInBrowser, NO_BROWSER } from "./cli/_browser.ts";
 
 const read = (path) => readFileSync(path, "utf8");
 const GUIDE = read(`${ROOT}docs/guide.md`);
@@ -156,11 +157,60 @@ cases["the reader's button shows an entry of a feed that was not due"] = async (
   const reader = rig.start("reader", [rig.url], { env: { PORT: "0" } });
   await reader.prints("Open http");
   await until(async () => (await poller.get(rig.url)).lastPolled);
-  rig.publish("Fish &amp; chips are back");
+  const html = '<p onclick="spy()">See <a href="menu">the menu</a>.</p><script>spy()</script>';
+  rig.publish("Fish &amp; chips are back", `<description><![CDATA[${html}]]></description>`);
   const [address] = /http:\S+/.exec(reader.stdout);
   const body = new URLSearchParams({ feed: rig.url });
   rig.assertInGuide(await (await fetch(address, { method: "POST", body })).text());
 };
+
+if (!NO_BROWSER) {
+  cases[
+    "in a browser, the reader runs nothing of an entry's, and its links lead to the publisher"
+  ] = async () => {
+    await using rig = setUp();
+    const trap = (name) => rig.site.url(`/trap/${name}`);
+    const spy = (name) => `new Image().src='${trap(name)}'`;
+    const hostile = [
+      `<script>${spy("script")}</script><img src="/photo.png" onerror="${spy("onerror")}">`,
+      `<svg onload="${spy("svg")}"></svg><iframe src="${trap("frame")}"></iframe>`,
+      `<object data="${trap("object")}"></object><link rel="stylesheet" href="${trap("link")}">`,
+      `<p style="background:url(${trap("style")})">Text</p><base href="${trap("base")}">`,
+      `<noscript><p title="</noscript><img src=x onerror=${spy("mutation")}>"></noscript>`,
+      `<a href=" jav&#9;ascript:${spy("href")}">Click</a><a href="data:text/html,trap">Click</a>`,
+      `</article><form action="${trap("form")}"><button>Log in</button></form>`,
+      '<a href="../about?a=1&amp;b=2">About</a><a href="http://[">Broken</a><table><b><!--',
+    ].join("");
+    const content = `<![CDATA[${hostile}]]>`;
+    rig.publish("Hostile", `<description>${content}</description>`);
+    rig.publish(
+      "Based",
+      '<description xml:base="/notes/">&lt;a href="more">More&lt;/a></description>',
+    );
+    rig.site.handler = ({ path }) =>
+      path === "/raw"
+        ? reply(200, { "content-type": "text/html" }, hostile)
+        : path === "/news.xml"
+        ? rig.feed()
+        : reply(404);
+    const sprung = () => rig.site.paths().filter((path) => path.startsWith("/trap/"));
+
+    const poller = await rig.poller("reader.db");
+    const reader = rig.start("reader", [rig.url], { env: { PORT: "0" } });
+    await reader.prints("Open http");
+    await until(async () => (await poller.get(rig.url)).lastPolled);
+    const dom = await domInBrowser(/http:\S+/.exec(reader.stdout)[0]);
+    assert.deepEqual(sprung(), []);
+    assert.doesNotMatch(dom, /trap|Log in<\/button>/);
+    assert.deepEqual(
+      [...dom.matchAll(/ (?:href|src)="(.*?)"/g)].map(([, url]) => url),
+      ["/2", "/notes/more", "/1", "/photo.png", "/about?a=1&amp;b=2"].map(rig.site.url),
+    );
+    // The same content does spring the traps when it is shown as it came.
+    await domInBrowser(rig.site.url("/raw"));
+    assert.ok(sprung().includes("/trap/script") && sprung().includes("/trap/frame"));
+  };
+}
 
 cases["the podcast downloader saves the last month's episodes"] = async () => {
   await using rig = setUp("Daily Birdsong");
