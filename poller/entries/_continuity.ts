@@ -3,12 +3,18 @@ import type { Remembered } from "./_layout.ts";
 import type { Recognition } from "./_match.ts";
 import { type EntryRecord, isCurrent } from "./_traits.ts";
 
+/** An entry that comes back with a new date says nothing of those that were published meanwhile. */
+export function isBumped(item: Item, { matches, habits }: Recognition): boolean {
+  return !habits.makesUpDates && item.record.date! > (matches.get(item)?.date ?? Infinity);
+}
+
 /** Whether a document with new entries overlaps the one before by more than pinned posts. */
 export function overlapsLastDocument(
   items: Item[],
-  { matches, idsOnly }: Recognition,
+  recognition: Recognition,
   { records, ids, longest }: Remembered,
 ): boolean {
+  const { matches, idsOnly } = recognition;
   const current = records.filter(isCurrent);
   const positions = new Map<EntryRecord | undefined, number>(current.map((old, at) => [old, at]));
   // Format 1 has no records, but its ids start with those of the last document.
@@ -27,6 +33,7 @@ export function overlapsLastDocument(
   const stayed = new Set(survivors.map(({ formerPosition }) => formerPosition));
   // New entries push the others along, while a pinned one keeps its place at the top or bottom.
   const dates = survivors
+    .filter(({ position }) => !isBumped(items[position], recognition))
     .filter(({ position, formerPosition }) =>
       position !== formerPosition && items.length - position !== former.length - formerPosition
     )

@@ -1,7 +1,9 @@
+import { hash48 } from "../../internal/hash.ts";
 import type { Item } from "./_document.ts";
-import type { Matches } from "./_match.ts";
+import type { Recognition } from "./_match.ts";
+import { sharedValues } from "./_pairs.ts";
 import {
-  areIdentical,
+  canCompareFiles,
   type EntryRecord,
   FIRST_EDIT_BIT,
   haveSameSource,
@@ -12,6 +14,7 @@ import {
 const EDITABLE: Trait[] = ["title", "text", "path", "file"];
 /** A record's flags say which traits changed at the last reading, and which at the last two. */
 const TRAIT_MASK = (1 << EDITABLE.length) - 1;
+const TEXT_BIT = 1 << EDITABLE.indexOf("text");
 const ALWAYS_MASS = 20;
 const FEWEST_OF_MOST = 5;
 const FEWEST_OF_ALL = 3;
@@ -20,9 +23,10 @@ const FEWEST_OF_ALL = 3;
  * The items whose changes are worth reporting. It also notes in each item's record how the entry
  * has been changing. `followsLastReading` is false if a poll in between found no change.
  */
-export function findEdits(matches: Matches, followsLastReading: boolean): Item[] {
+export function findEdits({ matches, habits }: Recognition, followsLastReading: boolean): Item[] {
   const changes = new Map<Item, number>();
   for (const [item, old] of matches) {
+    item.record.reported = old.reported;
     const changed = changedTraits(item.record, old);
     if (changed !== 0) changes.set(item, changed);
   }
@@ -30,24 +34,41 @@ export function findEdits(matches: Matches, followsLastReading: boolean): Item[]
   const mass = maskOf((_, bit) =>
     isMass([...changes.values()].filter((changed) => changed & bit).length, matches.size)
   );
-  const edited: Item[] = [];
+  const datesNow = sharedDates([...changes.keys()].map(({ record }) => record));
+  const datesBefore = sharedDates([...changes.keys()].map((item) => matches.get(item)!));
+  const edited = new Map<string, Item>();
   for (const [item, changed] of changes) {
-    const history = followsLastReading ? matches.get(item)!.flags >> FIRST_EDIT_BIT : 0;
+    const [{ record }, old] = [item, matches.get(item)!];
+    const history = followsLastReading ? old.flags >> FIRST_EDIT_BIT : 0;
     const [lastTime, lastTwoTimes] = [history & TRAIT_MASK, history >> EDITABLE.length];
-    item.record.flags |= (changed | (changed & lastTime) << EDITABLE.length) << FIRST_EDIT_BIT;
-    const isCopy = (): boolean => edited.some(({ record }) => areIdentical(record, item.record));
-    if (changed & ~mass & ~lastTwoTimes && !isCopy()) edited.push(item);
+    record.flags |= (changed | (changed & lastTime) << EDITABLE.length) << FIRST_EDIT_BIT;
+    // Entries that had dates of their own, and now share one, have only been rebuilt.
+    const isReissued = changed & TEXT_BIT && record.date! > old.date! && !habits.makesUpDates &&
+      (!datesNow.has(record.date) || datesBefore.has(old.date));
+    const version = EDITABLE.map((trait) => record[trait]).join();
+    const print = hash48(version) % 0xffff + 1;
+    const goesBack = print === (old.reported & 0xffff) || print === old.reported >>> 16;
+    if (!isReissued && (goesBack || !(changed & ~mass & ~lastTwoTimes))) continue;
+    record.reported = (old.reported << 16 | print) >>> 0;
+    // An entry that is listed twice is reported once.
+    const key = `${version} ${record.link} ${record.date}`;
+    if (!edited.has(key)) edited.set(key, item);
   }
-  return edited;
+  return [...edited.values()];
 }
 
 function changedTraits(record: EntryRecord, old: EntryRecord): number {
   if (haveSameSource(record, old)) return 0;
-  // An address that changes with the id is as made up as the id.
-  const keepsId = record.id === old.id;
-  return maskOf((trait) =>
-    record[trait] !== old[trait] && (keepsId || trait === "title" || trait === "text")
-  );
+  return maskOf((trait) => {
+    if (record[trait] === old[trait]) return false;
+    if (trait === "title" || trait === "text") return true;
+    // An address that changes with the id is as made up as the id.
+    return record.id === old.id && (trait === "path" || canCompareFiles(record, old));
+  });
+}
+
+function sharedDates(records: EntryRecord[]): Set<number | undefined> {
+  return new Set(sharedValues(records, "date", () => false));
 }
 
 function maskOf(isSet: (trait: Trait, bit: number) => boolean): number {

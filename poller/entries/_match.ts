@@ -1,29 +1,29 @@
+// Which entry is which. Missing an entry is worse than repeating one.
 import { hash48 } from "../../internal/hash.ts";
-import type { FeedDocument, Item } from "./_document.ts";
-import { Comparison, Evidence } from "./_evidence.ts";
+import { type FeedDocument, isCutOff, type Item } from "./_document.ts";
+import { Habits, type Reading } from "./_habits.ts";
 import type { Remembered } from "./_layout.ts";
-import { isAnotherEntry, isListedTwice, MANY, RULES, type Support } from "./_rules.ts";
+import { commonIn, findPairs, holdersOf, MOST_CANDIDATES, Pair } from "./_pairs.ts";
 import {
   areIdentical,
   type EntryRecord,
   haveSameSource,
+  ID_IS_LINK,
   idStems,
   isCurrent,
   signature,
   TRAITS,
-  type Traits,
 } from "./_traits.ts";
-
-/** The remembered entry that each item is, for the items that have one. */
-export type Matches = Map<Item, EntryRecord>;
 
 /** What is known of a document's items. One that is in none of these is new. */
 export interface Recognition {
-  matches: Matches;
+  /** The remembered entry that each item is. */
+  matches: Map<Item, EntryRecord>;
   /** The items whose ids are remembered without traits, with each id's place among those. */
   idsOnly: Map<Item, number>;
   /** The items that list another item of the document again. */
   copies: Set<Item>;
+  habits: Habits;
 }
 
 export interface MatchOptions {
@@ -36,55 +36,142 @@ export interface MatchOptions {
 
 /** Up to this many searches of the ids are faster than one pass with a Map. */
 const FEW_SEARCHES = 16;
-/** A value that more entries have says little, and trying them all would take quadratic time. */
-const MOST_CANDIDATES = 8;
-/** Every rule asks for one of these to be the same. */
-const KEYS: ((traits: Traits) => number | undefined)[] = [
-  signature,
-  ({ title }) => title,
-  ({ link }) => link,
-  ({ enclosure }) => enclosure,
-  ({ text }) => text,
-  ({ title, date }) => date && (date + (title ?? 0)) & 0x3fffffff,
-];
 
 export function recognise(
   document: FeedDocument,
   items: Item[],
-  { records, ids }: Remembered,
-  { now, matchEntries, older }: MatchOptions,
+  remembered: Remembered,
+  options: MatchOptions & Reading,
 ): Recognition {
-  const matches = matchById(items, records);
-  const idsOnly = findIds(items.filter((item) => !matches.has(item)), ids);
-  if (!matchEntries) return { matches, idsOnly, copies: new Set() };
+  const { records } = remembered;
+  const matches = matchUnchanged(items, records);
+  const taken = new Set(matches.values());
+  const changed = items.filter((item) => !matches.has(item));
+  const isCommon = commonIn(items, records);
+  const candidates = findPairs(changed, records.filter((old) => !taken.has(old)), isCommon)
+    // To an older page, the entries of the current document are still listed.
+    .filter(({ keepsId, old }) => keepsId || !(options.older && isCurrent(old)));
+  const unchanged = [...taken].filter(isCurrent).length;
+  const likeliest = pairOneToOne(candidates.filter((pair) => pair.keepsId || pair.ownCount > 0));
+  const habits = new Habits(items, likeliest, unchanged, remembered, options);
+  const believed = candidates.filter((pair) =>
+    options.matchEntries ? isSameEntry(pair, habits, document) : pair.old.id === pair.item.record.id
+  );
+  for (const { item, old } of pairOneToOne(believed)) matches.set(item, old);
+  if (isCutOff(document.head) && changed.at(-1) === items.at(-1)) {
+    mendLastItem(candidates.filter(({ item }) => item === items.at(-1)), matches);
+  }
 
-  const allIdsAreNew = matches.size + idsOnly.size === 0;
-  const comparison = new Comparison(document, items, records, { now, allIdsAreNew });
-  unmatchReusedIds(matches, comparison);
-  // To an older page, the entries of the current document are as good as its own.
-  const present = older ? records.filter(isCurrent) : [];
-  matchByTraits(matches, records.slice(present.length), comparison);
+  const idsOnly = findIds(changed.filter((item) => !matches.has(item)), remembered.ids);
+  if (!options.matchEntries) return { matches, idsOnly, copies: new Set(), habits };
+  // When most entries with new dates have ids that left long ago, the ids have started again.
+  const newest = changed.filter((item) => !matches.has(item) && habits.isNewest(item.record));
+  const hasAged = remembered.siftedAt > 0 && !records.every(isCurrent);
+  if (hasAged && 2 * newest.filter((item) => idsOnly.has(item)).length >= newest.length) {
+    for (const item of newest) idsOnly.delete(item);
+  }
+  const present = options.older ? records.filter(isCurrent) : [];
   const unknown: Item[] = [];
   for (const item of items) {
     if (matches.has(item) || idsOnly.has(item)) present.push(item.record);
     else unknown.push(item);
   }
-  return { matches, idsOnly, copies: findCopies(unknown, present, comparison) };
+  const copies = findCopies(unknown, present, (item, old) => new Pair(item, old, false, isCommon));
+  return { matches, idsOnly, copies, habits };
 }
 
-function matchById(items: Item[], records: EntryRecord[]): Matches {
-  const matches: Matches = new Map();
-  const unmatched = new Map<number, Item>();
+/** As a rule these are all but a few of the items, and they need no weighing. */
+function matchUnchanged(items: Item[], records: EntryRecord[]): Map<Item, EntryRecord> {
+  const matches = new Map<Item, EntryRecord>();
+  const namesakes = holdersOf(items.filter(({ entry }) => entry), records, ({ id }) => id);
   for (const item of items) {
-    if (item.entry) unmatched.set(item.record.id, item);
-    else matches.set(item, item.record);
-  }
-  // Of the entries that have had one id, the latest comes first.
-  for (const record of records) {
-    const item = unmatched.get(record.id);
-    if (item && !matches.has(item)) matches.set(item, record);
+    const { record, entry } = item;
+    const old = !entry ? record : namesakes.get(record.id)!
+      .find((old) => haveSameSource(record, old) || areIdentical(record, old));
+    if (old) matches.set(item, old);
   }
   return matches;
+}
+
+/**
+ * Step 1. The most alike come first, and an id is one likeness among the others. So a guid that is
+ * reused, shared or renumbered goes to the entry that it fits.
+ */
+function pairOneToOne(pairs: Pair[]): Pair[] {
+  const [items, records] = [new Set<Item>(), new Set<EntryRecord>()];
+  return pairs.filter(({ item, old }) =>
+    !items.has(item) && !records.has(old) && items.add(item) && records.add(old)
+  );
+}
+
+function isSameEntry(pair: Pair, habits: Habits, document: FeedDocument): boolean {
+  const hasGuid = !document.hasNoGuid(pair.item.entry!);
+  if (keepsItsName(pair, habits, hasGuid)) return true;
+  if (pair.keepsId) return isIdBelieved(pair, habits, hasGuid);
+  return !isNews(pair, habits) && sharesEnough(pair, habits, hasGuid);
+}
+
+/**
+ * Step 2. What has proved to name the feed's entries holds through any rewriting. The name of an
+ * entry that has left may have been given to another, so it takes one more trait.
+ */
+function keepsItsName(pair: Pair, habits: Habits, hasGuid: boolean): boolean {
+  const { old } = pair;
+  if (hasGuid && !habits.idsChange) {
+    return pair.keepsId && (isCurrent(old) || pair.ownCount > 0) && habits.isName("id", old);
+  }
+  return pair.own("link") && (isCurrent(old) || pair.ownCount > 1) && habits.isName("link", old);
+}
+
+/** Step 3. An id that has not proved itself is believed, unless all else speaks against it. */
+function isIdBelieved(pair: Pair, habits: Habits, hasGuid: boolean): boolean {
+  // With no guid, every issue of a notice with a fixed title and link has one id.
+  if (!hasGuid) return !(habits.hasNewDate(pair) && pair.differs("text"));
+  const isRedated = pair.differs("date") && !habits.makesUpDates;
+  const changes = (["title", "link", "enclosure", "text"] as const)
+    .filter((trait) => pair.differs(trait)).length + Number(isRedated);
+  // A link that is the guid is no second witness.
+  const idItself = Number(isRedated && pair.ownAddress && (pair.old.flags & ID_IS_LINK) !== 0);
+  return changes < 2 || pair.ownCount > idItself;
+}
+
+/**
+ * Step 4. A new id with a date that a new entry could have is news, even in the same words. Where
+ * there are no dates, a new text does as much, unless ids change anyway.
+ */
+function isNews(pair: Pair, habits: Habits): boolean {
+  if (pair.bothHave("date")) return habits.hasNewDate(pair);
+  return pair.differs("text") && !(habits.idsChange && pair.own("link"));
+}
+
+/** Step 5. Otherwise, count what the two share that no other entry has. */
+function sharesEnough(pair: Pair, habits: Habits, hasGuid: boolean): boolean {
+  const { old, item: { record } } = pair;
+  const isDated = pair.bothHave("date") && !habits.makesUpDates;
+  // With no date to tell, an entry that had left may have been posted again.
+  if (!isDated && !isCurrent(old) && !habits.idsChange) return false;
+  // Entries with nothing but an id and a date all look alike.
+  if (pair.likeness <= Number(pair.same("date"))) return false;
+  if (areIdentical(record, isDated ? old : { ...old, date: record.date })) return true;
+  if (habits.hasMoved && pair.own("title")) return true;
+  const isOtherFile = pair.differs("enclosure") && !pair.own("file");
+  const isOtherPage = pair.differs("text") && !pair.ownAddress;
+  const isOtherName = hasGuid && !pair.ownAddress && habits.isName("id", old);
+  return pair.ownCount >= (isOtherFile || isOtherPage || isOtherName ? 3 : 2);
+}
+
+/** The last item of a cut-off document may be a part of a known entry, which stays as it was. */
+function mendLastItem(pairs: Pair[], matches: Map<Item, EntryRecord>): void {
+  const taken = new Set(matches.values());
+  const whole = pairs.find(({ item, old }) => matches.get(item) === old) ??
+    pairs.find((pair) =>
+      isCurrent(pair.old) && !taken.has(pair.old) && pair.ownCount > 0 &&
+      !TRAITS.some((trait) => pair.differs(trait))
+    );
+  if (!whole) return;
+  matches.set(whole.item, whole.old);
+  whole.item.record = whole.old;
+  whole.item.entry = undefined;
 }
 
 function findIds(items: Item[], ids: number[]): Map<Item, number> {
@@ -97,110 +184,23 @@ function findIds(items: Item[], ids: number[]): Map<Item, number> {
   return found;
 }
 
-/** Undoes the matches of entries that have only their id in common. */
-function unmatchReusedIds(matches: Matches, comparison: Comparison): void {
-  for (const [item, old] of matches) {
-    if (haveSameSource(item.record, old)) continue;
-    if (isAnotherEntry(new Evidence(item, old, comparison))) matches.delete(item);
-  }
-}
-
-/** Matches the items that are left to those of `records` that no item has been matched to. */
-function matchByTraits(
-  matches: Matches,
-  records: EntryRecord[],
-  comparison: Comparison,
-): void {
-  const items = comparison.items.filter((item) => !matches.has(item));
-  if (items.length === 0) return;
-  const taken = new Set(matches.values());
-  const proposals = findCandidates(items, records.filter((record) => !taken.has(record)))
-    .map(([item, old]) => {
-      const pair = new Evidence(item, old, comparison);
-      const rank = RULES.findIndex((rule) => rule.holds(pair));
-      return { pair, rank, likeness: TRAITS.filter((trait) => pair.same(trait)).length };
-    })
-    // Entries with nothing but an id and a date all look alike.
-    .filter(({ pair, rank, likeness }) => rank >= 0 && likeness > Number(pair.same("date")))
-    .sort((a, b) => a.rank - b.rank || b.likeness - a.likeness);
-
-  const chosen = new Map<Item, { pair: Evidence; needs: Support }>();
-  for (const { pair, rank } of proposals) {
-    if (chosen.has(pair.item) || taken.has(pair.old)) continue;
-    chosen.set(pair.item, { pair, needs: RULES[rank].needs });
-    taken.add(pair.old);
-  }
-  const support = supportOf([...chosen.values()], items.length, comparison);
-  for (const [item, { pair, needs }] of chosen) if (support[needs]) matches.set(item, pair.old);
-}
-
-function findCandidates(items: Item[], records: EntryRecord[]): [Item, EntryRecord][] {
-  if (records.length === 0) return [];
-  const candidates = items.map(() => new Set<EntryRecord>());
-  for (const keyOf of KEYS) {
-    const holders = holdersOf(items, records, keyOf);
-    for (const [index, { record }] of items.entries()) {
-      for (const holder of holders.get(keyOf(record)) ?? []) candidates[index].add(holder);
-    }
-  }
-  return items.flatMap((item, index) =>
-    [...candidates[index]].map((record): [Item, EntryRecord] => [item, record])
-  );
-}
-
-/** The first few of `records` for each key that one of `items` has. */
-function holdersOf(
-  items: Item[],
-  records: EntryRecord[],
-  keyOf: (traits: Traits) => number | undefined,
-): Map<number | undefined, EntryRecord[]> {
-  const holders = new Map(items.map(({ record }) => [keyOf(record), [] as EntryRecord[]]));
-  holders.delete(undefined);
-  for (const record of records) {
-    const list = holders.get(keyOf(record));
-    if (list && list.length < MOST_CANDIDATES) list.push(record);
-  }
-  return holders;
-}
-
-function supportOf(
-  chosen: { pair: Evidence; needs: Support }[],
-  unknownCount: number,
-  { items, records }: Comparison,
-): Record<Support, boolean> {
-  // A document that has grown can show no more old entries than the one before had.
-  const size = Math.min(items.length, records.filter(isCurrent).length);
-  const isMost = (count: number): boolean => count >= 2 && 2 * count > size;
-  const count = (...levels: Support[]): Evidence[] =>
-    chosen.flatMap(({ pair, needs }) => levels.includes(needs) ? pair : []);
-  // Entries that all have one title and date show nothing by matching others that do.
-  const moved = count("none", "many-moved")
-    .filter((pair) => !pair.isIdentical && (pair.unique("title") || pair.unique("date"))).length;
-  const matched = count("none", "many-moved", "most-redated");
-  return {
-    "none": true,
-    "many-moved": isMost(moved) || (moved >= MANY && 4 * moved >= Math.min(unknownCount, size)),
-    "most-redated": isMost(matched.filter((pair) => pair.differs("date")).length),
-    "most-matched": isMost(matched.length),
-  };
-}
-
 /** Those of `unknown` that repeat an earlier one of them, or one of `known`. */
 function findCopies(
   unknown: Item[],
   known: EntryRecord[],
-  comparison: Comparison,
+  pairOf: (item: Item, original: EntryRecord) => Pair,
 ): Set<Item> {
   const originals = holdersOf(unknown, known, signature);
   return new Set(unknown.filter((item) => {
-    const { record, entry } = item;
-    const alike = originals.get(signature(record))!;
-    const isCopy = alike.some((original) =>
-      areIdentical(record, original) &&
-      (idStems(entry!.id).some((stem) => hash48(stem) === original.id) ||
-        isListedTwice(new Evidence(item, original, comparison)))
-    );
-    if (!isCopy && alike.length < MOST_CANDIDATES) alike.push(record);
+    const alike = originals.get(signature(item.record))!;
+    const isCopy = alike.some((original) => {
+      if (!areIdentical(item.record, original)) return false;
+      if (idStems(item.entry!.id).some((stem) => hash48(stem) === original.id)) return true;
+      const pair = pairOf(item, original);
+      return pair.same("title") && pair.ownAddress &&
+        (pair.same("date") || pair.same("text") || pair.same("enclosure"));
+    });
+    if (!isCopy && alike.length < MOST_CANDIDATES) alike.push(item.record);
     return isCopy;
   }));
 }

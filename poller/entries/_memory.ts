@@ -2,7 +2,7 @@ import { Buffer } from "node:buffer";
 import type { Entry } from "../../feed/types.ts";
 import { SECOND } from "../../internal/units.ts";
 import { type Backlog, Unhandled } from "./_backlog.ts";
-import { overlapsLastDocument } from "./_continuity.ts";
+import { isBumped, overlapsLastDocument } from "./_continuity.ts";
 import { type FeedDocument, type FeedHead, isCutOff, type Item } from "./_document.ts";
 import { findEdits } from "./_edits.ts";
 import { allIds, bound, decodeSeen, encodeSeen, type Remembered } from "./_layout.ts";
@@ -14,7 +14,7 @@ import {
   FIRST_EDIT_BIT,
   isCurrent,
   newestDate,
-  REIDENTIFIED,
+  UNSURE_ID,
 } from "./_traits.ts";
 
 export interface SiftOptions extends MatchOptions {
@@ -30,8 +30,10 @@ export interface Sifted {
   fresh: Entry[];
   /** Handled before, and changed since. */
   edited: Entry[];
-  /** How many new ids were recognised as known entries, or as copies of another entry. */
-  repeats: number;
+  /** Entries with a new id that were taken for known ones, or for copies, and held back. */
+  repeats: Entry[];
+  /** The fresh entries whose id and date another entry of the feed may have had. */
+  reused: Set<Entry>;
   /** How many entries the document has. */
   count: number;
   /** The date of every dated entry in the document, in milliseconds. */
@@ -80,6 +82,8 @@ export class EntryMemory {
       .sort((a, b) => (b.flags & CURRENT) - (a.flags & CURRENT));
     for (const { id } of from.records) withTraits.add(id);
     into.ids = [...new Set(byTurns(into.ids, from.ids))].filter((id) => !withTraits.has(id));
+    into.formerIds = [...new Set(byTurns(into.formerIds, from.formerIds))];
+    into.siftedAt = Math.min(into.siftedAt, from.siftedAt);
     into.longest = Math.max(into.longest, from.longest);
     memory.#mayHaveChanged = first.length + second.length > 0;
     return memory.encode() ?? first;
@@ -106,29 +110,33 @@ export class EntryMemory {
   sift(document: FeedDocument, options: SiftOptions): Sifted {
     const remembered = this.#remembered;
     const items = document.items(this.#skippable());
-    const recognition = recognise(document, items, remembered, options);
+    const followsLast = (options.lastPolled ?? 0) < remembered.siftedAt + SAME_POLL;
+    const recognition = recognise(document, items, remembered, { ...options, followsLast });
     const { matches, idsOnly, copies } = recognition;
     const known = new Map<Item, EntryRecord>();
     const unknown: Item[] = [];
-    let repeats = copies.size;
+    const repeats: Entry[] = [];
     for (const item of items) {
       const old = matches.get(item) ?? (idsOnly.has(item) ? item.record : undefined);
       if (old) known.set(item, old);
       else unknown.push(item);
-      if (old && old.id !== item.record.id && !idsOnly.has(item)) repeats++;
+      if (old ? old.id !== item.record.id : copies.has(item)) repeats.push(item.entry!);
     }
-    const fresh = unknown.filter((item) => !copies.has(item)).map(({ entry }) => entry!);
+    const freshItems = unknown.filter((item) => !copies.has(item));
+    const fresh = freshItems.map(({ entry }) => entry!);
+    const reused = findReused(freshItems, remembered);
     const newest = Math.max(newestDate(remembered.records), newestDate([...known.values()]));
     const reachesKnown = options.older
-      ? [...known.values()].some((old) => !isCurrent(old) && !this.#olderIds.has(old.id))
+      ? [...known].some(([item, old]) =>
+        !isCurrent(old) && !this.#olderIds.has(old.id) && !isBumped(item, recognition)
+      )
       : known.size > 0 && (!fresh.length || overlapsLastDocument(items, recognition, remembered));
 
     let edited: Entry[] = [];
     if (options.older) this.#rememberOlder(unknown);
     else {
       const waiting = this.#unhandled.refresh(known, document.head);
-      const followsLastReading = (options.lastPolled ?? 0) < remembered.siftedAt + SAME_POLL;
-      edited = findEdits(matches, followsLastReading)
+      edited = findEdits(recognition, followsLast)
         .filter((item) => !waiting.has(item)).map(({ entry }) => entry!);
       if (!isCutOff(document.head)) this.#forget(this.#unhandled.giveUp());
       // An empty document is more often a publisher's slip than the end of all its entries.
@@ -141,6 +149,7 @@ export class EntryMemory {
       fresh,
       edited,
       repeats,
+      reused,
       count: items.length,
       dates: items.map(({ record }) => (record.date ?? NaN) * SECOND).filter(Number.isFinite),
       known: known.size,
@@ -178,18 +187,18 @@ export class EntryMemory {
     return skippable;
   }
 
-  #remember(items: Item[], { matches, idsOnly }: Recognition): void {
+  #remember(items: Item[], { matches, idsOnly, habits }: Recognition): void {
     const remembered = this.#remembered;
     const formerIds: number[] = [];
     const current = items.map((item): EntryRecord => {
       const old = matches.get(item);
-      let flags = item.record.flags | CURRENT | (old?.flags ?? 0) & REIDENTIFIED;
+      let flags = item.record.flags & ~UNSURE_ID | CURRENT;
       // An item that was not read has not changed.
       if (!item.entry) flags &= AT_REST;
       if (old && old.id !== item.record.id) {
-        // Only an entry's first id is kept, or guids made up at every build would fill the memory.
-        if (!(flags & REIDENTIFIED)) formerIds.push(old.id);
-        flags |= REIDENTIFIED;
+        // Ids that lasted for one document only would fill the memory.
+        if (!(isCurrent(old) && old.flags & UNSURE_ID)) formerIds.push(old.id);
+        flags |= UNSURE_ID;
       }
       return flags === item.record.flags ? item.record : { ...item.record, flags };
     });
@@ -200,9 +209,15 @@ export class EntryMemory {
     for (const record of departed) record.flags &= AT_REST & ~CURRENT;
     remembered.records = current.concat(departed);
     remembered.longest = Math.max(remembered.longest, items.length);
-    if (formerIds.length + idsOnly.size === 0) return;
     const learned = new Set(idsOnly.values());
-    remembered.ids = formerIds.concat(remembered.ids.filter((_, index) => !learned.has(index)));
+    if (learned.size > 0) remembered.ids = remembered.ids.filter((_, index) => !learned.has(index));
+    remembered.idsChange = habits.idsChange;
+    // After a renumbering, new entries may be given any of the old ids.
+    if (habits.idsChange) { for (const record of departed) record.flags |= UNSURE_ID; }
+    const retired = formerIds.concat(habits.idsChange ? remembered.ids.splice(0) : []);
+    if (retired.length > 0) {
+      remembered.formerIds = [...new Set(retired.concat(remembered.formerIds))];
+    }
   }
 
   #rememberOlder(items: Item[]): void {
@@ -221,6 +236,19 @@ export class EntryMemory {
     remembered.ids = remembered.ids.filter((id) => !ids.has(id));
     this.#mayHaveChanged = true;
   }
+}
+
+function findReused(fresh: Item[], { records, ids, formerIds }: Remembered): Set<Entry> {
+  // No earlier entry had a date after the newest, which spares most polls the search.
+  const newest = newestDate(records);
+  const doubtful = fresh.filter(({ record }) => !(record.date! > newest));
+  if (doubtful.length === 0) return new Set();
+  const used = new Set(records.map(({ id, date }) => `${id} ${date}`));
+  const atAnyDate = new Set(ids.concat(formerIds));
+  return new Set(
+    doubtful.filter(({ record: { id, date } }) => atAnyDate.has(id) || used.has(`${id} ${date}`))
+      .map(({ entry }) => entry!),
+  );
 }
 
 /** The bytes of a few items may change in ways that no entry shows, as with a count of views. */

@@ -1,6 +1,6 @@
 // What is remembered of one entry. The hashes are stored, so changing how one is made would make
 // every remembered entry look changed.
-import type { Entry } from "../../feed/types.ts";
+import type { Enclosure, Entry } from "../../feed/types.ts";
 import { hash48 } from "../../internal/hash.ts";
 import { SECOND } from "../../internal/units.ts";
 
@@ -11,9 +11,9 @@ export interface Traits {
   link: number | undefined;
   /** The link's path and fragment, which outlast a change of domain and any token in the query. */
   path: number | undefined;
-  /** The first enclosure's URL, shortened as the link is. */
+  /** The URL of the first enclosure that is no picture, or else of the first, shortened alike. */
   enclosure: number | undefined;
-  /** The name of the first enclosure's file. */
+  /** The name of that enclosure's file. */
   file: number | undefined;
   text: number | undefined;
   /** `published`, or else `updated`, in seconds. */
@@ -28,36 +28,42 @@ export interface EntryRecord extends Traits {
   /** The hash of the item's bytes, if the item need not be read again while they stay the same. */
   source: number | undefined;
   flags: number;
+  /** 16-bit hashes of the last two versions that were reported as edits. */
+  reported: number;
 }
 
 /** The entry is in the feed's current document. */
 export const CURRENT = 1;
-/** Its text is too long to be written twice by chance. */
-export const LONG_TEXT = 2;
 export const ID_IS_LINK = 4;
 /** It shares its guid, or its link and title, with another entry, so its id has a suffix. */
 export const SHARED_ID = 8;
-/** It has had another id before. */
-export const REIDENTIFIED = 16;
+/** Its id changed when it was last listed, or the feed's ids have changed since. */
+export const UNSURE_ID = 16;
 /** Its link is a home page, which is no one entry's address. */
 export const LINK_IS_HOME = 32;
+/** Its enclosures are all pictures. */
+const ONLY_PICTURES = 64;
+/** Its first enclosure is a picture, which format 2 hashed whatever came after it. */
+const PICTURE_FIRST = 128;
 /** The flags from this bit up say how the entry has been changing. */
 export const FIRST_EDIT_BIT = 8;
 
 export const TRAITS: Trait[] = ["title", "link", "path", "enclosure", "file", "text", "date"];
 
-const LONG_TEXT_LENGTH = 300;
+const PICTURE_URL = /^[^?#]*\.(?:avif|gif|jpe?g|png|svg|webp)(?:[?#]|$)/i;
 const SHARED_ID_SUFFIX = /#[\da-f]{16}(?:#\d+)?$/;
 const URL_PARTS = /^(?:(?:[a-z][\w+.-]*:)?\/\/(?:www\.)?([^/?#]*))?([^?#]*)(?:\?([^#]*))?(#.+)?/is;
 const TRACKING = /^(?:utm_\w+|[fg]b?clid|mc_[ce]id|phpsessid|j?sessionid)=/i;
 
 export function recordOf(entry: Entry, source: number | undefined): EntryRecord {
   const [link, path] = shorten(entry.url);
-  const [enclosure, enclosurePath] = shorten(entry.enclosures[0]?.url);
+  const [first] = entry.enclosures;
+  const file = entry.enclosures.find((enclosure) => !isPicture(enclosure));
+  const [enclosure, enclosurePath] = shorten((file ?? first)?.url);
   return {
     id: hash48(entry.id),
     source,
-    flags: ((entry.content?.length ?? 0) >= LONG_TEXT_LENGTH ? LONG_TEXT : 0) |
+    flags: (first && !file ? ONLY_PICTURES : 0) | (first !== file ? PICTURE_FIRST : 0) |
       (entry.id === entry.url ? ID_IS_LINK : 0) |
       (path === "" && link!.endsWith("?") ? LINK_IS_HOME : 0) |
       (SHARED_ID_SUFFIX.test(entry.id) ? SHARED_ID : 0),
@@ -68,6 +74,7 @@ export function recordOf(entry: Entry, source: number | undefined): EntryRecord 
     file: hashText(enclosurePath?.slice(enclosurePath.lastIndexOf("/") + 1)),
     text: hashText(entry.content),
     date: dateOf(entry),
+    reported: 0,
   };
 }
 
@@ -94,6 +101,11 @@ export function areIdentical(a: Traits, b: Traits): boolean {
     a.text === b.text && a.date === b.date;
 }
 
+/** A picture is no entry's address, since stories share stock pictures and change their own. */
+export function canCompareFiles(record: EntryRecord, old: EntryRecord): boolean {
+  return !((record.flags | old.flags) & ONLY_PICTURES || record.flags & ~old.flags & PICTURE_FIRST);
+}
+
 /** If the same bytes give other traits, it is the reader that has changed, and not the entry. */
 export function haveSameSource(a: EntryRecord, b: EntryRecord): boolean {
   return a.source !== undefined && a.source === b.source;
@@ -110,6 +122,10 @@ export function signature(
 export function idStems(id: string): string[] {
   if (!id.includes("#")) return [];
   return [id.replace(/#\d+$/, ""), id.replace(SHARED_ID_SUFFIX, "")].filter((stem) => stem !== id);
+}
+
+function isPicture({ url, type = "" }: Enclosure): boolean {
+  return /^image\b/i.test(type) || (!/^(?:audio|video)\b/i.test(type) && PICTURE_URL.test(url));
 }
 
 function shorten(url: string | undefined): [whole?: string, path?: string] {

@@ -62,7 +62,13 @@ export async function readEntries(
     recovered: older !== undefined && older.entries.length > 0,
     isSuddenlyEmpty: hadEntries && count === 0,
   };
-  return { ...news, reading, edited, repeats, isGapFilled: older?.isComplete ?? false };
+  return {
+    ...news,
+    reading,
+    edited,
+    repeats: repeats.length,
+    isGapFilled: older?.isComplete ?? false,
+  };
 }
 
 async function loadSeen(

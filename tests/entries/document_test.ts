@@ -28,7 +28,9 @@ function compareReadings(bodies, contentType) {
       const memory = new EntryMemory(seen);
       const sifted = memory.sift(document, { now, matchEntries: true });
       const isCutOff = document.head.complaints.some(({ code }) => code === "cut-off");
-      const traits = items.map(({ record: { source: _, flags: __, ...traits } }) => traits);
+      const traits = items.map(({ record: { source: _, flags: __, reported: ___, ...traits } }) =>
+        traits
+      );
       return { sifted, traits, isCutOff, items, document, seen: memory.encode() ?? seen };
     });
     const message = Buffer.from(body).toString("latin1", 0, 3000);

@@ -20,8 +20,8 @@ Deno.test("the stored bytes of an entry never change", () => {
   subscriber.poll([post(1, { enclosure: "https://example.com/1.mp3" })]);
   assert.equal(
     subscriber.seen.toHex(),
-    "020000000103267606d9a8000001000000000000" +
-      "6912f0b0db3404a2b12ec6290001632ceca66a80e36c29422a7a58ad49828d78100067765c98",
+    "030000000103267606d9a8000001000000000000000000" +
+      "6912f0b0db3404a2b12ec6290001632ceca66a80e36c29422a7a58ad49828d78100067765c9800000000",
   );
 });
 
@@ -31,7 +31,7 @@ Deno.test("a feed of format 1 learns its entries' traits, and repeats and report
   assert.deepEqual([titles(fresh), edited, known, reachesKnown], [["Post 6"], [], 4, true]);
   assert.equal(newestKnown, post(5).published * 1000);
   const next = subscriber.poll([...posts(2, 6, (n) => ({ guid: `new-${n}` })), post(0)]);
-  assert.deepEqual([next.fresh, next.edited, next.repeats], [[], [], 5]);
+  assert.deepEqual([next.fresh, next.edited, next.repeats.length], [[], [], 5]);
 });
 
 Deno.test("twice the longest document's ids are kept, and 2,000 more", () => {
@@ -48,8 +48,8 @@ Deno.test("a podcast of 10,000 episodes is recognised by its traits", () => {
   const subscriber = new Subscriber();
   subscriber.poll(posts(1, 10_000));
   const { fresh, repeats } = subscriber.poll(posts(1, 10_001, (n) => ({ guid: `new-${n}` })));
-  assert.deepEqual([titles(fresh), repeats], [["Post 10001"], 10_000]);
-  assert.ok(subscriber.seen.length < 450_000);
+  assert.deepEqual([titles(fresh), repeats.length], [["Post 10001"], 10_000]);
+  assert.ok(subscriber.seen.length < 490_000);
 });
 
 Deno.test("a feed of 100,000 entries is remembered by its ids", () => {
