@@ -7,6 +7,7 @@ import { FeedDocument } from "../poller/entries/_document.ts";
 import { EntryMemory, type Sifted } from "../poller/entries/_memory.ts";
 import { readCorpus } from "./_corpus.ts";
 import { bestTimes, printTable } from "./_report.ts";
+import { GUID_MODES, readStories, scoreStories } from "./entries/stories.ts";
 import { readVersions, scoreHistory } from "./entries/versions.ts";
 import { podcast } from "./feed/podcast.ts";
 
@@ -20,6 +21,25 @@ function read(body: Uint8Array, seen: Uint8Array, now = 0): Sifted & { seen: Uin
   const memory = new EntryMemory(seen);
   const sifted = memory.sift(document, { now, matchEntries: true });
   return { ...sifted, seen: memory.encode() ?? seen };
+}
+
+/** Polls one feed, and gives the positions of the entries that each body delivers. */
+function subscribe(): (body: string, time: number) => number[] {
+  let seen = NO_BYTES;
+  return (body, time) => {
+    const result = read(utf8(body), seen, time);
+    seen = result.seen;
+    const ids = readFeed(body, { url: URL }).entries.map(({ id }) => id);
+    return result.fresh.map(({ id }) => ids.indexOf(id));
+  };
+}
+
+function storiesRow(shared: string, mode: string): (string | number)[] {
+  const scores = readStories(shared, mode).map((feed) => scoreStories(feed, mode, subscribe()));
+  const stories = scores.reduce((sum, { stories }) => sum + stories, 0);
+  const repeats = scores.flatMap(({ repeated }) => repeated).length;
+  const lost = scores.flatMap(({ lost }) => lost).length;
+  return [mode, scores.length, stories, lost, repeats, `${(100 * repeats / stories).toFixed(2)}%`];
 }
 
 function withoutFirstItem(body: Uint8Array): Uint8Array {
@@ -55,13 +75,7 @@ if (shared) {
   const rows: (string | number)[][] = [];
   const rest = { feeds: 0, new: 0, missed: 0, others: 0 };
   for (const history of readVersions(shared)) {
-    let seen = NO_BYTES;
-    const score = await scoreHistory(history, (body, time) => {
-      const result = read(utf8(body), seen, time);
-      seen = result.seen;
-      const ids = readFeed(body).entries.map(({ id }) => id);
-      return result.fresh.map(({ id }) => ids.indexOf(id));
-    });
+    const score = await scoreHistory(history, subscribe());
     if (score.repeats > 0) {
       rows.push([history.id, score.new, score.missed, score.repeats, score.repeated, score.others]);
     } else {
@@ -73,5 +87,10 @@ if (shared) {
     "Real feeds as they changed",
     ["feed", "new entries", "missed", "repeats", "delivered again", "unlabelled deliveries"],
     [...rows, [`${rest.feeds} others`, rest.new, rest.missed, 0, 0, rest.others]],
+  );
+  printTable(
+    "Real news feeds as they changed",
+    ["served", "feeds", "stories", "lost", "delivered again", "share"],
+    Object.keys(GUID_MODES).map((mode) => storiesRow(shared, mode)),
   );
 }

@@ -15,6 +15,7 @@ const EDITABLE: Trait[] = ["title", "text", "path", "file"];
 /** A record's flags say which traits changed at the last reading, and which at the last two. */
 const TRAIT_MASK = (1 << EDITABLE.length) - 1;
 const TEXT_BIT = 1 << EDITABLE.indexOf("text");
+const PRINTS = 2 ** 24;
 const ALWAYS_MASS = 20;
 const FEWEST_OF_MOST = 5;
 const FEWEST_OF_ALL = 3;
@@ -46,10 +47,10 @@ export function findEdits({ matches, habits }: Recognition, followsLastReading: 
     const isReissued = changed & TEXT_BIT && record.date! > old.date! && !habits.makesUpDates &&
       (!datesNow.has(record.date) || datesBefore.has(old.date));
     const version = EDITABLE.map((trait) => record[trait]).join();
-    const print = hash48(version) % 0xffff + 1;
-    const goesBack = print === (old.reported & 0xffff) || print === old.reported >>> 16;
+    const print = hash48(version) % (PRINTS - 1) + 1;
+    const goesBack = print === old.reported % PRINTS || print === Math.floor(old.reported / PRINTS);
     if (!isReissued && (goesBack || !(changed & ~mass & ~lastTwoTimes))) continue;
-    record.reported = (old.reported << 16 | print) >>> 0;
+    record.reported = old.reported % PRINTS * PRINTS + print;
     // An entry that is listed twice is reported once.
     const key = `${version} ${record.link} ${record.date}`;
     if (!edited.has(key)) edited.set(key, item);
@@ -63,7 +64,8 @@ function changedTraits(record: EntryRecord, old: EntryRecord): number {
     if (record[trait] === old[trait]) return false;
     if (trait === "title" || trait === "text") return true;
     // An address that changes with the id is as made up as the id.
-    return record.id === old.id && (trait === "path" || canCompareFiles(record, old));
+    if (record.id !== old.id) return false;
+    return trait === "path" || (record.file !== undefined && canCompareFiles(record, old));
   });
 }
 

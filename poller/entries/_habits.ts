@@ -2,13 +2,22 @@
 import { DAY, MINUTE, SECOND } from "../../internal/units.ts";
 import type { Item } from "./_document.ts";
 import type { Remembered } from "./_layout.ts";
-import { type Pair, sharedValues } from "./_pairs.ts";
+import { type Pair, pairOneToOne, sharedValues } from "./_pairs.ts";
 import { areIdentical, type EntryRecord, isCurrent, newestDate, UNSURE_ID } from "./_traits.ts";
 
-export interface Reading {
-  now: number;
-  /** No poll in between has found the last document unchanged. */
-  followsLast: boolean;
+export interface Habits {
+  /** The entries that stayed have mostly got new ids, in the last document that could tell. */
+  idsChange: boolean;
+  /** The dates are those of the build or of the request, and say nothing of the entries. */
+  makesUpDates: boolean;
+  /** Many entries have kept their titles under new ids, as when a site moves. */
+  hasMoved: boolean;
+  /** Most ids or links now hold something else, so they may only be places in the list. */
+  hasSlots: boolean;
+  /** Whether entries have come and gone, each with an id or link of its own, as `old` has. */
+  isName(trait: "id" | "link", old: EntryRecord): boolean;
+  /** Whether an entry that was published since the last poll could have the record's date. */
+  hasNewDate(record: EntryRecord, old?: EntryRecord): boolean;
 }
 
 /** So many entries do not change alike by chance. */
@@ -18,67 +27,50 @@ const FEWEST_GONE = 2;
 /** A name is trusted though this share of the entries reuse one, as a daily notice does. */
 const MOST_REUSED = 0.1;
 /** An entry may appear this long after its date, when newer ones are known already. */
-const LATE = DAY;
-/** How far a date that is the time of the request may be from our clock. */
-const SKEW = MINUTE;
+const LATE = DAY / SECOND;
 
-export class Habits {
-  /** The entries that stayed have mostly got new ids, as of the last document that could tell. */
-  readonly idsChange: boolean;
-  /** The dates are those of the build or of the request, and say nothing of the entries. */
-  readonly makesUpDates: boolean;
-  /** Many entries have kept their titles under new ids, as when a site moves. */
-  readonly hasMoved: boolean;
-  readonly #records: EntryRecord[];
-  /** The newest date that is known, in seconds. */
-  readonly #frontier: number;
-  readonly #rewritesAll: boolean;
-  readonly #names: Partial<Record<"id" | "link", (old: EntryRecord) => boolean>> = {};
+/** `unchanged` counts the entries that are listed as before. `pairs` are those of the others. */
+export function learnHabits(
+  { items, pairs, unchanged }: { items: Item[]; pairs: Pair[]; unchanged: number },
+  { records, siftedAt, idsChange: idsChanged }: Remembered,
+  { now, followsLast }: { now: number; followsLast: boolean },
+): Habits {
+  const likeliest = pairOneToOne(pairs.filter((pair) => pair.keepsId || pair.ownCount > 0));
+  const listed = likeliest.filter(({ old }) => isCurrent(old));
+  const makesUpDates = areDatesRebuilt(items, listed, unchanged) ||
+    (followsLast && areDatesOfRequests(listed, siftedAt, now));
+  const newest = newestDate(records, now);
+  const hasNewDate: Habits["hasNewDate"] = ({ date }, old) =>
+    !makesUpDates && date !== undefined && date !== old?.date &&
+    (date > newest || (old?.date !== undefined && date >= newest - (date > old.date ? LATE : 0)));
 
-  /** `pairs` are the likeliest for the items that have changed. `unchanged` others have stayed. */
-  constructor(items: Item[], pairs: Pair[], unchanged: number, past: Remembered, reading: Reading) {
-    this.#records = past.records;
-    this.#frontier = newestDate(past.records, reading.now);
-    const listed = pairs.filter(({ old }) => isCurrent(old));
-    this.makesUpDates = areDatesRebuilt(items, listed, unchanged) ||
-      areDatesOfRequests(listed, past.siftedAt, reading);
+  const renamed = likeliest.filter(({ keepsId, item, old }) =>
+    !keepsId && !hasNewDate(item.record, old)
+  );
+  const stayed = [...renamed, ...listed.filter(({ keepsId }) => keepsId)].filter((pair) =>
+    isCurrent(pair.old) && pair.ownCount >= 2 && (pair.same("date") || !pair.differs("text"))
+  );
+  const idsChange = stayed.length + unchanged === 0
+    ? idsChanged
+    : 2 * stayed.filter(({ keepsId }) => !keepsId).length > stayed.length + unchanged;
 
-    const stayed = listed.filter((pair) =>
-      pair.ownCount >= 2 && !this.hasNewDate(pair) && !pair.differs("text")
-    );
-    const renamed = stayed.filter(({ keepsId }) => !keepsId).length;
-    const witnesses = stayed.length + unchanged;
-    this.idsChange = witnesses > 0 ? 2 * renamed > witnesses : past.idsChange;
-    this.#rewritesAll = 2 * listed.filter((pair) => pair.ownCount < 2).length > items.length;
+  const moved =
+    renamed.filter((pair) => pair.own("title") && !areIdentical(pair.item.record, pair.old)).length;
+  // A document that has grown can show no more old entries than the one before had.
+  const size = Math.min(items.length, records.filter(isCurrent).length);
+  // Among thousands of new entries, a few titles have the hashes of old ones.
+  const hasMoved = (moved >= 2 && 2 * moved > size) ||
+    (moved >= MANY && 4 * moved >= Math.min(size, items.length - unchanged));
 
-    const moved =
-      pairs.filter((pair) =>
-        !pair.keepsId && pair.own("title") && !this.hasNewDate(pair) &&
-        !areIdentical(pair.item.record, pair.old)
-      ).length;
-    // A document that has grown can show no more old entries than the one before had.
-    const size = Math.min(items.length, past.records.filter(isCurrent).length);
-    // Among thousands of new entries, a few titles have the hashes of old ones.
-    this.hasMoved = (moved >= 2 && 2 * moved > size) ||
-      (moved >= MANY && 4 * moved >= Math.min(size, pairs.length));
-  }
-
-  /** Whether entries have come and gone, each with an id or link of its own, as `old` has. */
-  isName(trait: "id" | "link", old: EntryRecord): boolean {
-    if (this.#rewritesAll || (trait === "id" && this.idsChange)) return false;
-    return (this.#names[trait] ??= learnName(trait, this.#records))(old);
-  }
-
-  /** Whether the date has changed to one that an entry published since the last poll could have. */
-  hasNewDate(pair: Pair): boolean {
-    if (this.makesUpDates || !pair.differs("date")) return false;
-    const date = pair.item.record.date!;
-    return date >= this.#frontier - (date > pair.old.date! ? LATE / SECOND : 0);
-  }
-
-  isNewest({ date }: EntryRecord): boolean {
-    return !this.makesUpDates && date !== undefined && date > this.#frontier;
-  }
+  const refilled = pairs.filter((pair) =>
+    isCurrent(pair.old) && (pair.keepsId || pair.own("link")) && pair.ownCount < 2
+  );
+  const hasSlots = 2 * refilled.length > items.length;
+  const names: Partial<Record<"id" | "link", (old: EntryRecord) => boolean>> = {};
+  const isName: Habits["isName"] = (trait, old) =>
+    !hasSlots && !(trait === "id" && idsChange) &&
+    (names[trait] ??= learnName(trait, records))(old);
+  return { idsChange, makesUpDates, hasMoved, hasSlots, isName, hasNewDate };
 }
 
 function learnName(trait: "id" | "link", records: EntryRecord[]): (old: EntryRecord) => boolean {
@@ -100,17 +92,20 @@ function areDatesRebuilt(items: Item[], listed: Pair[], unchanged: number): bool
   );
   if (2 * redated.length <= listed.length + unchanged) return false;
   // A few bulletins may repeat their words, but each at a time of its own.
-  const dates = new Set(items.map(({ record }) => Math.floor(record.date! * SECOND / MINUTE)));
-  return redated.length >= MANY || (items.length > 1 && dates.size === 1 &&
-    (redated.length > 1 || (redated[0].old.flags & UNSURE_ID) !== 0));
+  const isOneBuild = items.length > 1 &&
+    items.every(({ record }) => isAt(record, items[0].record.date! * SECOND));
+  return redated.length >= MANY ||
+    (isOneBuild && (redated.length > 1 || (redated[0].old.flags & UNSURE_ID) !== 0));
 }
 
 /** Many entries are dated at this request, and were dated at the one before. */
-function areDatesOfRequests(listed: Pair[], last: number, { now, followsLast }: Reading): boolean {
-  const isAt = ({ date }: EntryRecord, time: number): boolean =>
-    Math.abs(date! * SECOND - time) <= SKEW;
-  const stamped = listed.filter((pair) =>
+function areDatesOfRequests(listed: Pair[], last: number, now: number): boolean {
+  return listed.filter((pair) =>
     pair.differs("date") && isAt(pair.old, last) && isAt(pair.item.record, now)
-  );
-  return followsLast && stamped.length >= MANY;
+  ).length >= MANY;
+}
+
+/** As far as a build's length and the skew of clocks can tell. */
+function isAt({ date }: EntryRecord, time: number): boolean {
+  return Math.abs(date! * SECOND - time) <= MINUTE;
 }

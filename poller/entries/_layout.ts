@@ -1,5 +1,4 @@
 // The bytes of a feed's `seen` value, and its bounds. docs/entries.md describes the layout.
-import { Buffer } from "node:buffer";
 import { NO_BYTES } from "../../internal/bytes.ts";
 import { type EntryRecord, isCurrent, UNSURE_ID } from "./_traits.ts";
 
@@ -18,9 +17,6 @@ export interface Remembered {
   formerIds: number[];
 }
 
-/** Takes the next number of `size` bytes, or 0 past the end. */
-type Read = (size: number) => number;
-
 /** What every store has been promised. */
 const MOST_BYTES = 660_006;
 const MOST_ENTRIES = 100_000;
@@ -28,7 +24,7 @@ const MOST_ENTRIES = 100_000;
 const FORMAT = 3;
 const HEADER_BYTES = 23;
 const ID_BYTES = 6;
-const RECORD_BYTES = 42;
+const RECORD_BYTES = 44;
 /** Besides twice its longest document, so that even a short feed remembers months of entries. */
 const SPARE_IDS = 2000;
 const SPARE_RECORDS = 200;
@@ -80,73 +76,114 @@ function sizeOf({ records, ids, formerIds }: Remembered): number {
 }
 
 export function encodeSeen(remembered: Remembered, backlog: Uint8Array): Uint8Array {
-  const { records, ids, formerIds } = remembered;
   const bytes = new Uint8Array(sizeOf(remembered) + backlog.length);
-  const buffer = Buffer.from(bytes.buffer);
-  let at = 0;
-  const write = (size: number, value = 0): number => at = buffer.writeUIntBE(value, at, size);
-  write(1, FORMAT);
-  write(1, Number(remembered.idsChange));
-  write(3, remembered.longest);
-  write(6, Math.max(0, Math.floor(remembered.siftedAt)));
-  for (const { length } of [records, ids, backlog, formerIds]) write(3, length);
+  const cursor = new Cursor(bytes);
+  cursor.write16(FORMAT << 8 | Number(remembered.idsChange));
+  cursor.write24(remembered.longest);
+  cursor.write48(remembered.siftedAt);
+  const { records, ids, formerIds } = remembered;
+  for (const { length } of [records, ids, backlog, formerIds]) cursor.write24(length);
   for (const record of records) {
-    const { title, link, path, enclosure, file, text, date } = record;
-    write(6, record.id);
-    write(6, record.source);
-    write(2, record.flags);
-    for (const hash of [title, link, path, enclosure, file, text]) write(3, hash);
-    write(6, date === undefined ? 0 : date + DATE_OFFSET);
-    write(4, record.reported);
+    cursor.write48(record.id);
+    cursor.write48(record.source);
+    cursor.write16(record.flags);
+    cursor.write24(record.title);
+    cursor.write24(record.link);
+    cursor.write24(record.path);
+    cursor.write24(record.enclosure);
+    cursor.write24(record.file);
+    cursor.write24(record.text);
+    cursor.write48(record.date === undefined ? 0 : record.date + DATE_OFFSET);
+    cursor.write48(record.reported);
   }
-  for (const id of ids.concat(formerIds)) write(ID_BYTES, id);
-  bytes.set(backlog, at);
+  for (const list of [ids, formerIds]) for (const id of list) cursor.write48(id);
+  bytes.set(backlog, cursor.at);
   return bytes;
 }
 
 /** Reads any format. Of damaged bytes, it reads as much as there is. */
 export function decodeSeen(bytes: Uint8Array): [Remembered, backlog: Uint8Array] {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  let at = 0;
-  const read: Read = (size) => (at += size) > bytes.length ? 0 : buffer.readUIntBE(at - size, size);
-  const list = <T>(count: number, readOne: () => T): T[] => {
-    const values: T[] = [];
-    while (values.length < count) {
-      const value = readOne();
-      if (at > bytes.length) break;
-      values.push(value);
-    }
-    return values;
+  const cursor = new Cursor(bytes);
+  const isFormat2 = bytes[0] === 2;
+  let [longest, siftedAt, idsChange] = [0, 0, false];
+  let [recordCount, idCount, backlogBytes, formerCount] = [0, Infinity, 0, 0];
+  if (isFormat2 ? cursor.has(HEADER_BYTES - 3) : bytes[0] === FORMAT && cursor.has(HEADER_BYTES)) {
+    [idsChange, longest, siftedAt] = [cursor.read16() % 2 === 1, cursor.read24(), cursor.read48()];
+    [recordCount, idCount, backlogBytes] = [cursor.read24(), cursor.read24(), cursor.read24()];
+    if (!isFormat2) formerCount = cursor.read24();
+  } else if (cursor.has(ID_BYTES)) longest = cursor.read48();
+  longest = Math.min(longest, MOST_ENTRIES);
+  const remembered: Remembered = {
+    longest,
+    siftedAt,
+    idsChange,
+    records: [],
+    ids: [],
+    formerIds: [],
   };
-  const format = read(1);
-  const isFormat1 = format !== 2 && format !== FORMAT;
-  const idsChange = read(1) === 1;
-  const longest = Math.min(read(isFormat1 ? 4 : 3), MOST_ENTRIES);
-  const [siftedAt, recordCount, idCount, backlogBytes] = isFormat1
-    ? [0, 0, Infinity, 0]
-    : [read(6), read(3), read(3), read(3)];
-  const formerCount = format === FORMAT ? read(3) : 0;
-  const records = list(recordCount, () => readRecord(read, format));
-  const [ids, formerIds] = [idCount, formerCount].map((count) => list(count, () => read(ID_BYTES)));
+  while (recordCount-- > 0 && cursor.has(RECORD_BYTES - (isFormat2 ? 6 : 0))) {
+    remembered.records.push(readRecord(cursor, isFormat2));
+  }
+  while (idCount-- > 0 && cursor.has(ID_BYTES)) remembered.ids.push(cursor.read48());
+  while (formerCount-- > 0 && cursor.has(ID_BYTES)) remembered.formerIds.push(cursor.read48());
   // Taken from the end, so that a backlog that was cut off whole still shows as damaged.
-  const backlog = backlogBytes > 0 ? bytes.subarray(-backlogBytes) : NO_BYTES;
-  return [{ longest, siftedAt, idsChange, records, ids, formerIds }, backlog];
+  return [remembered, backlogBytes > 0 ? bytes.subarray(-backlogBytes) : NO_BYTES];
 }
 
-function readRecord(read: Read, format: number): EntryRecord {
+function readRecord(cursor: Cursor, isFormat2: boolean): EntryRecord {
   const record = {
-    id: read(6),
-    source: read(6) || undefined,
-    flags: read(2),
-    title: read(3) || undefined,
-    link: read(3) || undefined,
-    path: read(3) || undefined,
-    enclosure: read(3) || undefined,
-    file: read(3) || undefined,
-    text: read(3) || undefined,
-    date: read(6) || undefined,
-    reported: format === FORMAT ? read(4) : 0,
+    id: cursor.read48(),
+    source: cursor.read48() || undefined,
+    flags: cursor.read16(),
+    title: cursor.read24() || undefined,
+    link: cursor.read24() || undefined,
+    path: cursor.read24() || undefined,
+    enclosure: cursor.read24() || undefined,
+    file: cursor.read24() || undefined,
+    text: cursor.read24() || undefined,
+    date: cursor.read48() || undefined,
+    reported: isFormat2 ? 0 : cursor.read48(),
   };
   if (record.date !== undefined) record.date -= DATE_OFFSET;
   return record;
+}
+
+/** Reads and writes big-endian numbers in turn. A missing number is written as 0. */
+class Cursor {
+  at = 0;
+  readonly #view: DataView;
+
+  constructor(bytes: Uint8Array) {
+    this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+
+  has(length: number): boolean {
+    return this.at + length <= this.#view.byteLength;
+  }
+
+  read16(): number {
+    return this.#view.getUint16((this.at += 2) - 2);
+  }
+
+  read24(): number {
+    return this.read16() << 8 | this.#view.getUint8(this.at++);
+  }
+
+  read48(): number {
+    return this.read16() * 2 ** 32 + this.#view.getUint32((this.at += 4) - 4);
+  }
+
+  write16(value: number): void {
+    this.#view.setUint16((this.at += 2) - 2, value);
+  }
+
+  write24(value = 0): void {
+    this.write16(value >>> 8);
+    this.#view.setUint8(this.at++, value);
+  }
+
+  write48(value = 0): void {
+    this.write16(value / 2 ** 32);
+    this.#view.setUint32((this.at += 4) - 4, value);
+  }
 }

@@ -1,14 +1,13 @@
 // Which entry is which. Missing an entry is worse than repeating one.
 import { hash48 } from "../../internal/hash.ts";
 import { type FeedDocument, isCutOff, type Item } from "./_document.ts";
-import { Habits, type Reading } from "./_habits.ts";
+import { type Habits, learnHabits } from "./_habits.ts";
 import type { Remembered } from "./_layout.ts";
-import { commonIn, findPairs, holdersOf, MOST_CANDIDATES, Pair } from "./_pairs.ts";
+import { commonIn, findPairs, holdersOf, MOST_CANDIDATES, Pair, pairOneToOne } from "./_pairs.ts";
 import {
   areIdentical,
   type EntryRecord,
   haveSameSource,
-  ID_IS_LINK,
   idStems,
   isCurrent,
   signature,
@@ -41,7 +40,7 @@ export function recognise(
   document: FeedDocument,
   items: Item[],
   remembered: Remembered,
-  options: MatchOptions & Reading,
+  options: MatchOptions & { followsLast: boolean },
 ): Recognition {
   const { records } = remembered;
   const matches = matchUnchanged(items, records);
@@ -52,8 +51,7 @@ export function recognise(
     // To an older page, the entries of the current document are still listed.
     .filter(({ keepsId, old }) => keepsId || !(options.older && isCurrent(old)));
   const unchanged = [...taken].filter(isCurrent).length;
-  const likeliest = pairOneToOne(candidates.filter((pair) => pair.keepsId || pair.ownCount > 0));
-  const habits = new Habits(items, likeliest, unchanged, remembered, options);
+  const habits = learnHabits({ items, pairs: candidates, unchanged }, remembered, options);
   const believed = candidates.filter((pair) =>
     options.matchEntries ? isSameEntry(pair, habits, document) : pair.old.id === pair.item.record.id
   );
@@ -62,10 +60,12 @@ export function recognise(
     mendLastItem(candidates.filter(({ item }) => item === items.at(-1)), matches);
   }
 
-  const idsOnly = findIds(changed.filter((item) => !matches.has(item)), remembered.ids);
+  const withRecord = new Set(candidates.map(({ old }) => old.id));
+  const strangers = changed.filter((item) => !matches.has(item) && !withRecord.has(item.record.id));
+  const idsOnly = findIds(strangers, remembered.ids);
   if (!options.matchEntries) return { matches, idsOnly, copies: new Set(), habits };
   // When most entries with new dates have ids that left long ago, the ids have started again.
-  const newest = changed.filter((item) => !matches.has(item) && habits.isNewest(item.record));
+  const newest = strangers.filter(({ record }) => habits.hasNewDate(record));
   const hasAged = remembered.siftedAt > 0 && !records.every(isCurrent);
   if (hasAged && 2 * newest.filter((item) => idsOnly.has(item)).length >= newest.length) {
     for (const item of newest) idsOnly.delete(item);
@@ -93,17 +93,7 @@ function matchUnchanged(items: Item[], records: EntryRecord[]): Map<Item, EntryR
   return matches;
 }
 
-/**
- * Step 1. The most alike come first, and an id is one likeness among the others. So a guid that is
- * reused, shared or renumbered goes to the entry that it fits.
- */
-function pairOneToOne(pairs: Pair[]): Pair[] {
-  const [items, records] = [new Set<Item>(), new Set<EntryRecord>()];
-  return pairs.filter(({ item, old }) =>
-    !items.has(item) && !records.has(old) && items.add(item) && records.add(old)
-  );
-}
-
+/** Steps 2 to 5, of which the earlier wins. Step 1 is `pairOneToOne`. */
 function isSameEntry(pair: Pair, habits: Habits, document: FeedDocument): boolean {
   const hasGuid = !document.hasNoGuid(pair.item.entry!);
   if (keepsItsName(pair, habits, hasGuid)) return true;
@@ -126,22 +116,21 @@ function keepsItsName(pair: Pair, habits: Habits, hasGuid: boolean): boolean {
 /** Step 3. An id that has not proved itself is believed, unless all else speaks against it. */
 function isIdBelieved(pair: Pair, habits: Habits, hasGuid: boolean): boolean {
   // With no guid, every issue of a notice with a fixed title and link has one id.
-  if (!hasGuid) return !(habits.hasNewDate(pair) && pair.differs("text"));
+  if (!hasGuid) return !(pair.bothHave("date") && isNews(pair, habits) && pair.differs("text"));
   const isRedated = pair.differs("date") && !habits.makesUpDates;
   const changes = (["title", "link", "enclosure", "text"] as const)
     .filter((trait) => pair.differs(trait)).length + Number(isRedated);
-  // A link that is the guid is no second witness.
-  const idItself = Number(isRedated && pair.ownAddress && (pair.old.flags & ID_IS_LINK) !== 0);
-  return changes < 2 || pair.ownCount > idItself;
+  return changes < 2 || pair.ownCount >= (habits.hasSlots ? 2 : 1);
 }
 
 /**
  * Step 4. A new id with a date that a new entry could have is news, even in the same words. Where
- * there are no dates, a new text does as much, unless ids change anyway.
+ * there are no dates, a new text does as much.
  */
 function isNews(pair: Pair, habits: Habits): boolean {
-  if (pair.bothHave("date")) return habits.hasNewDate(pair);
-  return pair.differs("text") && !(habits.idsChange && pair.own("link"));
+  return pair.bothHave("date")
+    ? habits.hasNewDate(pair.item.record, pair.old)
+    : pair.differs("text");
 }
 
 /** Step 5. Otherwise, count what the two share that no other entry has. */
@@ -154,10 +143,12 @@ function sharesEnough(pair: Pair, habits: Habits, hasGuid: boolean): boolean {
   if (pair.likeness <= Number(pair.same("date"))) return false;
   if (areIdentical(record, isDated ? old : { ...old, date: record.date })) return true;
   if (habits.hasMoved && pair.own("title")) return true;
-  const isOtherFile = pair.differs("enclosure") && !pair.own("file");
-  const isOtherPage = pair.differs("text") && !pair.ownAddress;
-  const isOtherName = hasGuid && !pair.ownAddress && habits.isName("id", old);
-  return pair.ownCount >= (isOtherFile || isOtherPage || isOtherName ? 3 : 2);
+  // Another file, other content or another proven guid each speak for another entry.
+  const hasOtherContent = pair.differs("text") || record.file !== old.file;
+  const isContradicted = (pair.differs("enclosure") && !pair.own("file")) ||
+    (hasOtherContent && !(pair.ownAddress && pair.own("date"))) ||
+    (hasGuid && !pair.ownAddress && habits.isName("id", old));
+  return pair.ownCount >= (isContradicted ? 3 : 2);
 }
 
 /** The last item of a cut-off document may be a part of a known entry, which stays as it was. */

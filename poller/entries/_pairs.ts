@@ -7,6 +7,7 @@ import {
   type EntryRecord,
   isCurrent,
   LINK_IS_HOME,
+  newestDate,
   signature,
   type Trait,
   TRAITS,
@@ -34,7 +35,7 @@ export class Pair {
   readonly old: EntryRecord;
   /** The item has the entry's id, and the feed has not given that id away since. */
   readonly keepsId: boolean;
-  /** In how many traits the two are the same, with the id as one more. */
+  /** In how many traits the two are the same, with the id to break a tie. */
   readonly likeness: number;
   readonly #isCommon: IsCommon;
 
@@ -42,7 +43,7 @@ export class Pair {
     this.item = item;
     this.old = old;
     this.keepsId = keepsId;
-    this.likeness = TRAITS.filter((trait) => this.same(trait)).length + Number(keepsId);
+    this.likeness = TRAITS.filter((trait) => this.same(trait)).length + Number(keepsId) / 2;
     this.#isCommon = isCommon;
   }
 
@@ -60,10 +61,9 @@ export class Pair {
     return old[trait] !== undefined && record[trait] !== undefined;
   }
 
-  /** The two have a value that no other entry has. A home page or a whole day is anyone's. */
+  /** The two have a value that no other entry has. A home page is anyone's. */
   own(trait: Trait): boolean {
     if (!this.same(trait) || (trait === "link" && this.old.flags & LINK_IS_HOME)) return false;
-    if (trait === "date" && this.old.date! * SECOND % DAY === 0) return false;
     return !this.#isCommon(trait, this.old[trait]);
   }
 
@@ -92,6 +92,17 @@ export function findPairs(items: Item[], records: EntryRecord[], isCommon: IsCom
   }).sort((a, b) => b.likeness - a.likeness || +isCurrent(b.old) - +isCurrent(a.old));
 }
 
+/**
+ * Step 1. The most alike come first, and an id is one likeness among the others. So a guid that is
+ * reused, shared or renumbered goes to the entry that it fits.
+ */
+export function pairOneToOne(pairs: Pair[]): Pair[] {
+  const [items, records] = [new Set<Item>(), new Set<EntryRecord>()];
+  return pairs.filter(({ item, old }) =>
+    !items.has(item) && !records.has(old) && items.add(item) && records.add(old)
+  );
+}
+
 /** The first few of `records` for each key that one of `items` has. */
 export function holdersOf(
   items: Item[],
@@ -110,7 +121,10 @@ export function holdersOf(
 /** Tells the values that different entries have, such as a stock text or a column's title. */
 export function commonIn(items: Item[], records: EntryRecord[]): IsCommon {
   const common: Partial<Record<Trait, Set<number | undefined>>> = {};
+  const newest = newestDate(records);
   return (trait, value) => {
+    // More entries of the last day may come, and a date with no time will be theirs too.
+    if (trait === "date" && value === newest && newest * SECOND % DAY === 0) return true;
     // The memory may hold several versions of one entry, which must not count as different ones.
     const other = trait === "title" ? "date" : "title";
     common[trait] ??= new Set([

@@ -28,13 +28,12 @@ export interface EntryRecord extends Traits {
   /** The hash of the item's bytes, if the item need not be read again while they stay the same. */
   source: number | undefined;
   flags: number;
-  /** 16-bit hashes of the last two versions that were reported as edits. */
+  /** 24-bit hashes of the last two versions that were reported as edits. */
   reported: number;
 }
 
 /** The entry is in the feed's current document. */
 export const CURRENT = 1;
-export const ID_IS_LINK = 4;
 /** It shares its guid, or its link and title, with another entry, so its id has a suffix. */
 export const SHARED_ID = 8;
 /** Its id changed when it was last listed, or the feed's ids have changed since. */
@@ -64,7 +63,6 @@ export function recordOf(entry: Entry, source: number | undefined): EntryRecord 
     id: hash48(entry.id),
     source,
     flags: (first && !file ? ONLY_PICTURES : 0) | (first !== file ? PICTURE_FIRST : 0) |
-      (entry.id === entry.url ? ID_IS_LINK : 0) |
       (path === "" && link!.endsWith("?") ? LINK_IS_HOME : 0) |
       (SHARED_ID_SUFFIX.test(entry.id) ? SHARED_ID : 0),
     title: hashText(entry.title),

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { EntryMemory } from "../../poller/entries/_memory.ts";
 import { decodeSeen, encodeSeen } from "../../poller/entries/_layout.ts";
-import { documentOf, posts, START, Subscriber, titles } from "./_set_up.ts";
+import { DAY, documentOf, posts, START, Subscriber, titles } from "./_set_up.ts";
 
 const changing = (size, numbers, change) => posts(1, size, (n) => numbers.includes(n) && change);
 
@@ -93,5 +93,45 @@ Deno.test("the same bytes are no edit to a reader that gets other values from th
   const memory = new EntryMemory(encodeSeen(remembered, backlog));
   const whole = documentOf(posts(1, 9), { isKnown: false });
   const { fresh, edited } = memory.sift(whole, { now: 0, matchEntries: true });
+  assert.deepEqual([fresh, edited], [[], []]);
+});
+
+Deno.test("another thumbnail is no edit", () => {
+  const subscriber = new Subscriber();
+  const counts = [undefined, "/a.jpg", "/b.png?width=9", undefined]
+    .map((enclosure) => subscriber.poll(changing(3, [2], { enclosure })).edited.length);
+  assert.deepEqual(counts, [0, 0, 0, 0]);
+});
+
+Deno.test("a text that goes back and forth is reported once each way, and a third text again", () => {
+  const subscriber = new Subscriber();
+  const counts = [..."ABABABC"].map((text) => {
+    const lastPolled = subscriber.now += 60_000;
+    return subscriber.poll(changing(6, [3], { text }), { lastPolled }).edited.length;
+  });
+  assert.deepEqual(counts, [0, 1, 1, 0, 0, 0, 1]);
+});
+
+Deno.test("entries with a new text and a new date of their own are reported every time", () => {
+  for (const [size, apart] of [[3, 0], [25, 0], [25, 600]]) {
+    const subscriber = new Subscriber();
+    const counts = ["Rain", "Sun", "Rain", "Sun", "Rain"].map((sky, day) =>
+      subscriber.poll(
+        posts(
+          1,
+          size,
+          (n) => ({ text: `${sky} in ${n}`, published: START + day * DAY + n * apart }),
+        ),
+      ).edited.length
+    );
+    assert.deepEqual(counts, [0, size, size, size, size]);
+  }
+});
+
+Deno.test("a new footer is not reported when every entry gets the build's date with it", () => {
+  const subscriber = new Subscriber();
+  subscriber.poll(posts(1, 9));
+  const rebuilt = posts(1, 9, (n) => ({ text: `${n} and a footer`, published: START + 20 * DAY }));
+  const { fresh, edited } = subscriber.poll(rebuilt);
   assert.deepEqual([fresh, edited], [[], []]);
 });

@@ -21,7 +21,7 @@ Deno.test("the stored bytes of an entry never change", () => {
   assert.equal(
     subscriber.seen.toHex(),
     "030000000103267606d9a8000001000000000000000000" +
-      "6912f0b0db3404a2b12ec6290001632ceca66a80e36c29422a7a58ad49828d78100067765c9800000000",
+      "6912f0b0db3404a2b12ec6290001632ceca66a80e36c29422a7a58ad49828d78100067765c98000000000000",
   );
 });
 
@@ -49,7 +49,7 @@ Deno.test("a podcast of 10,000 episodes is recognised by its traits", () => {
   subscriber.poll(posts(1, 10_000));
   const { fresh, repeats } = subscriber.poll(posts(1, 10_001, (n) => ({ guid: `new-${n}` })));
   assert.deepEqual([titles(fresh), repeats.length], [["Post 10001"], 10_000]);
-  assert.ok(subscriber.seen.length < 490_000);
+  assert.ok(subscriber.seen.length < 510_000);
 });
 
 Deno.test("a feed of 100,000 entries is remembered by its ids", () => {
@@ -110,6 +110,12 @@ const JOINS = {
   "a post pinned below": [[...posts(1, 5), PINNED], [...posts(7, 12), PINNED], false],
   "the newest post pinned": [posts(1, 5), [post(5), ...posts(8, 11)], false],
   "a post that has just been pinned": [posts(1, 5), [post(2), ...posts(8, 11)], false, "dated"],
+  "a post that is back with a new date": [
+    posts(1, 5),
+    [post(12), post(5, { published: post(11).published }), ...posts(8, 10)],
+    false,
+    "dated",
+  ],
 };
 
 Deno.test("a document joins up with the last one, but not by a pinned post alone", () => {
