@@ -59,8 +59,8 @@ export function learnHabits(
   // A document that has grown can show no more old entries than the one before had.
   const size = Math.min(items.length, records.filter(isCurrent).length);
   // Among thousands of new entries, a few titles have the hashes of old ones.
-  const hasMoved = (moved >= 2 && 2 * moved > size) ||
-    (moved >= MANY && 4 * moved >= Math.min(size, items.length - unchanged));
+  const byChance = (items.length - unchanged) * records.length / 2 ** 24;
+  const hasMoved = (moved >= 2 && 2 * moved > size) || moved >= MANY + Math.floor(4 * byChance);
 
   const refilled = pairs.filter((pair) =>
     isCurrent(pair.old) && (pair.keepsId || pair.own("link")) && pair.ownCount < 2

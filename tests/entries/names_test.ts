@@ -91,11 +91,11 @@ const CASES = {
   "a podcast that moves a part of its episodes and lists older ones delivers only those": [
     [
       posts(3, 40).map((_, at) => episode(40 - at, "old")),
-      range(40).map((at) =>
+      range(80).map((at) =>
         at > 5 && at < 15 ? episode(40 - at, "new", -10 * HOUR) : episode(40 - at, "old")
       ),
     ],
-    ["Post 2", "Post 1"],
+    titles(posts(-39, 2)),
     titles(posts(26, 34)),
   ],
 };
