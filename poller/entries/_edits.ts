@@ -15,6 +15,7 @@ const EDITABLE: Trait[] = ["title", "text", "path", "file"];
 /** A record's flags say which traits changed at the last reading, and which at the last two. */
 const TRAIT_MASK = (1 << EDITABLE.length) - 1;
 const TEXT_BIT = 1 << EDITABLE.indexOf("text");
+/** A record's `reported` holds two numbers below this one. */
 const PRINTS = 2 ** 24;
 const ALWAYS_MASS = 20;
 const FEWEST_OF_MOST = 5;

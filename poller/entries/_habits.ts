@@ -40,28 +40,16 @@ export function learnHabits(
   const makesUpDates = areDatesRebuilt(items, listed, unchanged) ||
     (followsLast && areDatesOfRequests(listed, siftedAt, now));
   const newest = newestDate(records, now);
+  // Only a date that has moved forward is given the benefit of being late.
   const hasNewDate: Habits["hasNewDate"] = ({ date }, old) =>
     !makesUpDates && date !== undefined && date !== old?.date &&
     (date > newest || (old?.date !== undefined && date >= newest - (date > old.date ? LATE : 0)));
 
-  const renamed = likeliest.filter(({ keepsId, item, old }) =>
-    !keepsId && !hasNewDate(item.record, old)
+  const kept = likeliest.filter(({ keepsId, item, old }) =>
+    keepsId || !hasNewDate(item.record, old)
   );
-  const stayed = [...renamed, ...listed.filter(({ keepsId }) => keepsId)].filter((pair) =>
-    isCurrent(pair.old) && pair.ownCount >= 2 && (pair.same("date") || !pair.differs("text"))
-  );
-  const idsChange = stayed.length + unchanged === 0
-    ? idsChanged
-    : 2 * stayed.filter(({ keepsId }) => !keepsId).length > stayed.length + unchanged;
-
-  const moved =
-    renamed.filter((pair) => pair.own("title") && !areIdentical(pair.item.record, pair.old)).length;
-  // A document that has grown can show no more old entries than the one before had.
-  const size = Math.min(items.length, records.filter(isCurrent).length);
-  // Among thousands of new entries, a few titles have the hashes of old ones.
-  const byChance = (items.length - unchanged) * records.length / 2 ** 24;
-  const hasMoved = (moved >= 2 && 2 * moved > size) || moved >= MANY + Math.floor(4 * byChance);
-
+  const idsChange = haveIdsChanged(kept, unchanged) ?? idsChanged;
+  const hasMoved = haveManyMoved(kept, items, records);
   const refilled = pairs.filter((pair) =>
     isCurrent(pair.old) && (pair.keepsId || pair.own("link")) && pair.ownCount < 2
   );
@@ -71,6 +59,26 @@ export function learnHabits(
     !hasSlots && !(trait === "id" && idsChange) &&
     (names[trait] ??= learnName(trait, records))(old);
   return { idsChange, makesUpDates, hasMoved, hasSlots, isName, hasNewDate };
+}
+
+/** Undefined if no entry has stayed that could tell. */
+function haveIdsChanged(pairs: Pair[], unchanged: number): boolean | undefined {
+  const stayed = pairs.filter((pair) =>
+    isCurrent(pair.old) && pair.ownCount >= 2 && (pair.same("date") || !pair.differs("text"))
+  );
+  const count = stayed.length + unchanged;
+  return count > 0 ? 2 * stayed.filter(({ keepsId }) => !keepsId).length > count : undefined;
+}
+
+function haveManyMoved(pairs: Pair[], items: Item[], records: EntryRecord[]): boolean {
+  const { length: moved } = pairs.filter((pair) =>
+    !pair.keepsId && pair.own("title") && !areIdentical(pair.item.record, pair.old)
+  );
+  // Among thousands of entries, a few titles share a hash.
+  const byChance = items.length * records.length / 2 ** 24;
+  // A document that has grown can show no more old entries than the one before had.
+  return moved >= MANY + Math.floor(4 * byChance) ||
+    (moved >= 2 && 2 * moved > Math.min(items.length, records.filter(isCurrent).length));
 }
 
 function learnName(trait: "id" | "link", records: EntryRecord[]): (old: EntryRecord) => boolean {

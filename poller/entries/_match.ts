@@ -47,7 +47,10 @@ export function recognise(
   const taken = new Set(matches.values());
   const changed = items.filter((item) => !matches.has(item));
   const isCommon = commonIn(items, records);
+  // Where entries that are just alike stay under ids of their own, as alerts do, a new id is news.
+  const staying = new Set([...taken].map(signature));
   const candidates = findPairs(changed, records.filter((old) => !taken.has(old)), isCommon)
+    .filter(({ keepsId, old }) => keepsId || !staying.has(signature(old)))
     // To an older page, the entries of the current document are still listed.
     .filter(({ keepsId, old }) => keepsId || !(options.older && isCurrent(old)));
   const unchanged = [...taken].filter(isCurrent).length;
@@ -60,12 +63,14 @@ export function recognise(
     mendLastItem(candidates.filter(({ item }) => item === items.at(-1)), matches);
   }
 
+  // A bare id is believed only where no record has the id, since a record knows better.
   const withRecord = new Set(candidates.map(({ old }) => old.id));
   const strangers = changed.filter((item) => !matches.has(item) && !withRecord.has(item.record.id));
   const idsOnly = findIds(strangers, remembered.ids);
   if (!options.matchEntries) return { matches, idsOnly, copies: new Set(), habits };
   // When most entries with new dates have ids that left long ago, the ids have started again.
   const newest = strangers.filter(({ record }) => habits.hasNewDate(record));
+  // The ids of format 1 are bare from the start, and that format has no time of reading.
   const hasAged = remembered.siftedAt > 0 && !records.every(isCurrent);
   if (hasAged && 2 * newest.filter((item) => idsOnly.has(item)).length >= newest.length) {
     for (const item of newest) idsOnly.delete(item);
@@ -93,7 +98,7 @@ function matchUnchanged(items: Item[], records: EntryRecord[]): Map<Item, EntryR
   return matches;
 }
 
-/** Steps 2 to 5, of which the earlier wins. Step 1 is `pairOneToOne`. */
+/** Steps 2 to 5, of which the earlier wins. Step 1, `pairOneToOne`, chooses among those that pass. */
 function isSameEntry(pair: Pair, habits: Habits, document: FeedDocument): boolean {
   const hasGuid = !document.hasNoGuid(pair.item.entry!);
   if (keepsItsName(pair, habits, hasGuid)) return true;
@@ -116,7 +121,7 @@ function keepsItsName(pair: Pair, habits: Habits, hasGuid: boolean): boolean {
 /** Step 3. An id that has not proved itself is believed, unless all else speaks against it. */
 function isIdBelieved(pair: Pair, habits: Habits, hasGuid: boolean): boolean {
   // With no guid, every issue of a notice with a fixed title and link has one id.
-  if (!hasGuid) return !(pair.bothHave("date") && isNews(pair, habits) && pair.differs("text"));
+  if (!hasGuid) return !(pair.differs("date") && pair.differs("text") && isNews(pair, habits));
   const isRedated = pair.differs("date") && !habits.makesUpDates;
   const changes = (["title", "link", "enclosure", "text"] as const)
     .filter((trait) => pair.differs(trait)).length + Number(isRedated);

@@ -26,7 +26,8 @@ const KEYS: Key[] = [
   ({ link }) => link,
   ({ file }) => file,
   ({ text }) => text,
-  ({ date }) => date,
+  // A Map is much faster with small integers.
+  ({ date }) => date && date & 0x3fffffff,
 ];
 
 /** An item beside a remembered entry that it may be. */
@@ -111,6 +112,7 @@ export function holdersOf(
 ): Map<number | undefined, EntryRecord[]> {
   const holders = new Map(items.map(({ record }) => [keyOf(record), [] as EntryRecord[]]));
   holders.delete(undefined);
+  if (holders.size === 0) return holders;
   for (const record of records) {
     const list = holders.get(keyOf(record));
     if (list && list.length < MOST_CANDIDATES) list.push(record);

@@ -78,6 +78,13 @@ const CASES = {
     ["Driver"],
     [],
   ],
+  "an undated alert arrives that is just like those that stay, and the one that it pushes out": [
+    [1, 2].map((from) =>
+      range(3).map((n) => ({ guid: `${from + n}`, title: "Alert", text: "Disk full" }))
+    ),
+    ["Alert"],
+    [],
+  ],
   "a story arrives that has the day and the stock picture of another": [
     [[story(2, "b"), story(1, "police")], [story(3, "police"), story(2, "b")]],
     ["Post 3"],
