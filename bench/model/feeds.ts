@@ -7,6 +7,7 @@ import type { Call } from "./plan.ts";
 import type { Timeline } from "./timeline.ts";
 
 const SETTINGS = ["name", "headers", "paused"] as const;
+const OUTRANK_REFRESH = ["retry-after", "host-paused", "offline", "paused", "gone"];
 
 /** One life of a poller. A worker that is killed comes back as another. */
 export interface Process {
@@ -31,6 +32,8 @@ export interface Feed {
   /** The number of its latest request among all. */
   lastRequest: number;
   hasAnswered410?: boolean;
+  /** The hosts that have told it to wait. */
+  toldToWaitBy: string[];
 }
 
 /** A feed in a worker's hands, from the claim on. */
@@ -68,6 +71,7 @@ export class Feeds {
   readonly byData = new Map<unknown, Feed>();
   readonly pending = new Set<Pending>();
   readonly holds: Hold[] = [];
+  readonly limitingHosts = new Set<string>();
   requests = 0;
   onMove: (feed: Feed, to: string) => void = () => {};
   readonly #timeline: Timeline;
@@ -147,7 +151,7 @@ export class Feeds {
   }
 
   #added(process: Process, info: FeedInfo): Feed {
-    const feed: Feed = { info, formerUrls: [], parts: [], lastRequest: 0 };
+    const feed: Feed = { info, formerUrls: [], parts: [], toldToWaitBy: [], lastRequest: 0 };
     if (this.byData.has(info.settings.data) || this.#callsOf(process, "add").length === 0) {
       this.#timeline.fail(5, `${info.url} has come back, and nobody added it`);
     }
@@ -191,6 +195,7 @@ export class Feeds {
       ...other,
       info,
       parts: [feed, other],
+      toldToWaitBy: [...feed.toldToWaitBy, ...other.toldToWaitBy],
       formerUrls: [...feed.formerUrls, ...other.formerUrls],
       stoppedBy: info.settings.paused ? other.stoppedBy : undefined,
       refreshedAt: undefined,
@@ -212,7 +217,12 @@ export class Feeds {
       if (!call) this.#timeline.fail(5, `${name} of ${info.url} went from ${before} to ${after}`);
       if (name === "paused") feed.stoppedBy = after ? call : undefined;
     }
-    const mayWait = ["retry-after", "host-paused", "offline", "paused"].includes(info.reason);
+    const { host } = new URL(info.url);
+    const isToldElsewhere = feed.toldToWaitBy.length > 0 && !feed.toldToWaitBy.includes(host);
+    if (info.reason === "retry-after" && isToldElsewhere && !this.limitingHosts.has(host)) {
+      this.#timeline.fail(3, `${info.url} waits for the Retry-After of another host`);
+    }
+    const mayWait = OUTRANK_REFRESH.includes(info.reason);
     if (mayWait) feed.refreshedAt = undefined;
     if (feed.refreshedAt && !info.leasedUntil && +info.nextPoll > this.#timeline.now) {
       this.#timeline.fail(5, `the refresh of ${info.url} is undone, for "${info.reason}"`);

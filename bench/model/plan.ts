@@ -3,9 +3,21 @@ import { DAY, HOUR, MINUTE, SECOND } from "../../internal/units.ts";
 import type { PollerOptions } from "../../mod.ts";
 import { randomFrom } from "../_random.ts";
 
+const CALLS = [
+  "add",
+  "remove",
+  "name",
+  "headers",
+  "pause",
+  "resume",
+  "refresh",
+  "revive",
+  "move",
+] as const;
+
 /** A call of the program. `value` is used by no other call, so it shows who wrote a setting. */
 export interface Call {
-  call: "add" | "remove" | "name" | "headers" | "pause" | "resume" | "refresh" | "revive" | "move";
+  call: typeof CALLS[number];
   url: string;
   to?: string;
   value: string;
@@ -72,6 +84,7 @@ export interface Scope {
   isComplete: boolean;
 }
 
+/** Whether `eachEntry` has destinations, keys and `retryAfter`. */
 export const HAS_DELIVERY = false;
 export const DESTINATIONS = ["x", "y", "z"];
 
@@ -79,7 +92,7 @@ export function planFor(seed: number, { hasDelivery, isComplete }: Scope): Plan 
   const random = randomFrom(seed);
   const below = (count: number): number => Math.floor(random() * count);
   const pick = <T>(...choices: T[]): T => choices[below(choices.length)];
-  const isCrowd = below(8) === 0;
+  const isCrowd = below(12) === 0;
   const workers = 1 + below(3);
   const hosts = [..."abcdef"].slice(0, pick(1, 2, 2, 3, 6)).map((name) => `${name}.example`);
   const addresses = Array.from(
@@ -89,29 +102,33 @@ export function planFor(seed: number, { hasDelivery, isComplete }: Scope): Plan 
   const crowd = Array.from({ length: isCrowd ? 36 : 0 }, (_, n) => `https://${hosts[0]}/${10 + n}`);
   const handler = pick<Plan["handler"]>("plain", hasDelivery ? "destinations" : "eachEntry");
   const anyWait = (): number => pick(5 * SECOND, MINUTE, 20 * MINUTE, 3 * HOUR);
-  const anyLimit = (): Limit => ({ by: pick<Limit["by"]>("quota", 429, 503), pace: pick(2 * SECOND, MINUTE) });
+  const anyLimit = (): Limit => ({
+    by: pick<Limit["by"]>("quota", 429, 503),
+    pace: pick(2 * SECOND, MINUTE),
+  });
+  // Most steps are about the same two addresses, so that they meet there.
+  const pair = [addresses[0], addresses[pick(1, hosts.length)]];
+  const anyUrl = (): string => pick(...pick(addresses, pair, pair, pair));
   const anyWorker = (): number => below(workers);
   // Without notes only a process that lived through it knows of a clock that was far ahead.
   const knowsClock = isComplete || workers === 1 && seed % 2 === 0;
+  // A seed has only a few kinds of call, answer and fault, and so goes deeper with those.
+  const few = <T>(choices: T[]): T[] => Array.from({ length: 3 }, () => pick(...choices));
+  const callKinds = few<Call["call"]>([...CALLS, "move", "move", "move"]);
+  const statuses = [200, ...few([301, 301, 301, 302, 410, 429, 429, 500, 503, 503, 0])];
   let calls = 0;
 
   function anyCall(): Call {
-    const call = pick<Call["call"]>(
-      ...["add", "add", "remove", "name", "name", "headers", "headers", "pause"] as const,
-      ...["resume", "refresh", "refresh", "revive", "move", "move", "move"] as const,
-    );
-    const to = call === "move" ? pick(...addresses) : undefined;
-    return { call, url: pick(...addresses), to, value: `v${++calls}` };
+    const [call, url] = [pick(...callKinds), anyUrl()];
+    const to = call === "move" ? pick(pair[url === pair[0] ? 1 : 0], anyUrl()) : undefined;
+    return { call, url, to, value: `v${++calls}` };
   }
 
   function anyManner(): Manner {
-    const status = pick(200, 200, 301, 301, 301, 302, 410, 429, 429, 500, 503, 503, 0);
-    // Most redirects have one target, so that feeds meet there.
-    const location = status === 301 || status === 302
-      ? pick(addresses[0], pick(...addresses))
-      : undefined;
+    const status = pick(...statuses);
+    const location = status === 301 || status === 302 ? anyUrl() : undefined;
     const retryAfter = status === 429 || status === 503
-      ? pick(undefined, anyWait(), anyWait())
+      ? pick(undefined, anyWait(), 3 * HOUR)
       : undefined;
     return { status, location, retryAfter, latency: pick(undefined, 400, 3 * SECOND) };
   }
@@ -131,19 +148,21 @@ export function planFor(seed: number, { hasDelivery, isComplete }: Scope): Plan 
     return { do: "pollDue", worker: anyWorker(), budget, tolerance };
   }
 
-  const later = (): Action => ({ do: "clock", by: pick(MINUTE, 20 * MINUTE, 3 * HOUR, DAY) });
+  const later = (): Action => ({ do: "clock", by: pick(MINUTE, 20 * MINUTE, 7 * HOUR, DAY) });
   const post = (): Action => ({ do: "post", count: 1 + below(2) });
-  const answer = (): Action[] => [{ do: "answer", url: pick(...addresses), manner: anyManner() }];
+  const answer = (): Action[] => [{ do: "answer", url: anyUrl(), manner: anyManner() }];
+  const call = (): Action[] => [{ do: "call", worker: anyWorker(), call: anyCall() }];
   const round = (): Action[] => [post(), later(), anyRound()];
   const passages: (() => Action[])[] = [
     () => [anyRound()],
     answer,
-    () => [{ do: "call", worker: anyWorker(), call: anyCall() }],
+    call,
+    () => [...answer(), ...round(), ...call(), anyRound()],
     () => {
       const [during, by] = [pick("request", "handler"), pick("same", "other")] as const;
-      return [{ do: "callDuring", during, by, call: anyCall() } as Action, ...round()];
+      return [{ do: "callDuring", during, by, call: anyCall() } as Action, ...round(), anyRound()];
     },
-    () => [{ do: "handle", to: pick(...DESTINATIONS), mood: anyMood() }],
+    () => [{ do: "handle", to: pick(...DESTINATIONS), mood: anyMood() }, ...round()],
   ];
   const faults: (() => Action[])[] = [
     () => [{ do: "stop", worker: anyWorker() }],
@@ -163,9 +182,8 @@ export function planFor(seed: number, { hasDelivery, isComplete }: Scope): Plan 
       return [{ do: "clock", by }, ...meanwhile, { do: "clock", by: -by }];
     });
   }
-  // A seed has only some kinds of fault, and so goes deeper with those.
-  const kinds = [round, round, ...passages, answer, ...faults.filter(() => below(3) === 0)];
-  const actions = Array.from({ length: isCrowd ? 3 : 6 + below(14) }, () => pick(...kinds)())
+  const kinds = [round, ...passages, ...few(faults)];
+  const actions = Array.from({ length: isCrowd ? 3 : 4 + below(10) }, () => pick(...kinds)())
     .flat();
   if (isCrowd) actions.unshift({ do: "limit", host: hosts[0], limit: anyLimit() });
   return {

@@ -145,6 +145,10 @@ export class Worker implements Process {
     waits.answered(hold, url, response, lastRequest);
     for (const title of entries) hold.read.add(title);
     const feed = current(hold.feed);
+    if (response.headers.has("retry-after")) feed.toldToWaitBy.push(new URL(hold.url).host);
+    if (response.status === 429 || response.headers.has("retry-after")) {
+      feeds.limitingHosts.add(url.host);
+    }
     feed.hasAnswered410 ||= response.status === 410 && feed.info.url === hold.url;
     return response;
   }
