@@ -116,7 +116,7 @@ export class Feeds {
     const seen = await Promise.all(writes.map(({ url }) => this.#observer.get(url)));
     for (const [index, { url }] of writes.entries()) {
       const [feed, info] = [this.byUrl.get(url), seen[index]];
-      if (feed && !info) await this.#removed(process, feed);
+      if (feed && !info) this.#removed(process, feed);
       else if (feed && info!.url !== url) this.#moved(process, feed, info!);
     }
     for (const [index, { url, row }] of writes.entries()) {

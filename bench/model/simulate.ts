@@ -29,16 +29,20 @@ export async function simulate(plan: Plan, setting: Setting): Promise<Fault | un
   return timeline.fault;
 }
 
-/** Drops steps and feeds for as long as the same invariant breaks. */
+/** Drops steps and feeds for as long as the same kind of fault is found. */
 export async function shrink(plan: Plan, fault: Fault, setting: Setting): Promise<[Plan, Fault]> {
   for (const list of ["steps", "urls", "steps"] as const) {
     for (let index = plan[list].length - 1; index >= 0; index--) {
       const shorter = { ...plan, [list]: plan[list].toSpliced(index, 1) };
       const found = await simulate(shorter, setting);
-      if (found?.invariant === fault.invariant) [plan, fault] = [shorter, found];
+      if (found && kindOf(found) === kindOf(fault)) [plan, fault] = [shorter, found];
     }
   }
   return [plan, fault];
+}
+
+function kindOf({ message }: Fault): string {
+  return message.replace(/https:\S+|\(.*|\d+/g, "");
 }
 
 export function describeFailure({ steps, ...rest }: Plan, { invariant, message }: Fault): string {

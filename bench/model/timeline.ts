@@ -6,8 +6,8 @@ import "npm:tldts@7.6.9";
 import { randomFrom } from "../_random.ts";
 
 export const START = Date.UTC(2030, 0, 7);
-/** No plan needs a tenth as many, so a poller that does is going round in circles. */
-const MOST_TURNS = 60_000;
+/** Workers that need more store calls and timers for one span of time are going round in circles. */
+const MOST_TURNS = 20_000;
 
 /** A broken invariant, by its number. */
 export interface Fault {
@@ -34,7 +34,6 @@ export class Timeline implements Disposable {
   readonly #hasOwnClock: boolean;
   readonly #onTrace: ((line: string) => void) | undefined;
   #jumped = 0;
-  #turns = 0;
 
   constructor(seed: number, hasOwnClock: boolean, onTrace?: (line: string) => void) {
     this.#random = randomFrom(seed + 1);
@@ -87,9 +86,9 @@ export class Timeline implements Disposable {
   async pass(span: number, isDone: () => boolean = () => false): Promise<void> {
     let isOver = span === 0;
     const timer = this.#timers.setTimeout(() => isOver = true, span);
-    while (!this.fault) {
+    for (let turns = 0; !this.fault; turns++) {
       await setImmediate();
-      if (++this.#turns > MOST_TURNS) this.fail(3, "the workers never come to rest");
+      if (turns > MOST_TURNS) this.fail(3, "the workers never come to rest");
       const [call] = this.#line.splice(Math.floor(this.#random() * this.#line.length), 1);
       if (call) await call();
       else if (isOver || isDone()) break;
