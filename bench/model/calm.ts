@@ -32,7 +32,7 @@ export async function outlastCalm(world: World, round: () => Promise<void>): Pro
   const longestWaits = new Map([...feeds.byUrl].map(([url, feed]) => [url, waitOf(world, feed)]));
   // A feed that was changed under a clock that no round saw waits for that clock's time.
   const isParked = ({ editedAt = 0 }: Feed): boolean =>
-    world.plan.hasOwnClock && editedAt > began + UNNOTICED_SETBACK;
+    (world.plan.hasOwnClock || !world.store.setNote) && editedAt > began + UNNOTICED_SETBACK;
   const isExcused = (feed: Feed): boolean =>
     feed.info.state === "paused" || feed.info.state === "gone" && feed.hasAnswered410 === true;
 

@@ -27,7 +27,7 @@ export interface Feed {
   stoppedBy?: Pending;
   /** The time of a refresh that no request has followed yet. */
   refreshedAt?: number;
-  /** The latest time that the clock showed when a call changed it, until a poll follows. */
+  /** The latest time that the clock showed when a call changed it. */
   editedAt?: number;
   /** The number of its latest request among all. */
   lastRequest: number;
