@@ -95,21 +95,27 @@ export class Feeds {
     );
   }
 
+  /** A claim or a join of a row whose lease has run out leaves its worker with nothing. */
+  #takeOver(url: string): void {
+    const [row, feed] = [this.rows.get(url), this.byUrl.get(url)];
+    if (!feed || !row?.leased || row.due > this.#timeline.now) return;
+    for (const hold of this.openHolds(feed)) hold.state = "lost";
+  }
+
   claimed(process: Process, row: FeedRow): void {
     const feed = this.byUrl.get(row.url);
-    const { leased, due } = this.rows.get(row.url)!;
+    this.#takeOver(row.url);
     this.rows.set(row.url, row);
     if (!feed) return;
-    if (leased && due <= this.#timeline.now) {
-      for (const hold of this.openHolds(feed)) hold.state = "lost";
-    }
     const [after, wasPaused] = [this.requests, feed.info.state === "paused"];
     const read = new Set<string>();
     this.holds.push({ process, feed, url: row.url, state: "open", after, wasPaused, read });
   }
 
-  async written(process: Process, writes: FeedWrite[]): Promise<void> {
+  async written(process: Process, writes: FeedWrite[], isPair: boolean): Promise<void> {
+    const isJoin = isPair && writes.every(({ url }) => this.byUrl.has(url));
     for (const { url, row } of writes) {
+      if (isJoin) this.#takeOver(url);
       if (row) this.rows.set(url, { ...row, url });
       else this.rows.delete(url);
     }

@@ -43,7 +43,7 @@ export function watchedStore(world: World, process: Process, onCall: () => void)
         ? (args[0] as FeedWrite[]).filter((_, index) => (result as boolean[])[index])
         : (args as FeedWrite[]).filter(() => result);
       world.rowsWritten += applied.length;
-      await feeds.written(process, applied);
+      await feeds.written(process, applied, name === "writeFeedPair");
     }
     onCall();
     if (/^(get|list|next)/.test(name) || world.writesUntilLostReply-- > 0) return result;
