@@ -31,11 +31,12 @@ export class Entries {
     if (twin) this.#timeline.fail(1, `${nameOf(next)} has the key of ${nameOf(twin)}`);
 
     const earlier = this.tries.filter((old) =>
-      old.hold.feed === hold.feed && old.to === to && isOlder(old.title, title)
+      current(old.hold.feed) === current(hold.feed) && old.to === to && isOlder(old.title, title)
     );
     const latest = new Map(earlier.map((old) => [old.title, old]));
     const passed = [...latest.values()].find((old) =>
-      old.outcome === "held" && (old.hold === hold || old.hold.state === "committed")
+      old.outcome === "held" && old.hold.feed === hold.feed &&
+      (old.hold === hold || old.hold.state === "committed")
     );
     if (passed) this.#timeline.fail(1, `${nameOf(next)} went ahead of ${passed.title}`);
     this.tries.push(next);
