@@ -7,7 +7,7 @@ import type { Call } from "./plan.ts";
 import type { Timeline } from "./timeline.ts";
 
 const SETTINGS = ["name", "headers", "paused"] as const;
-const OUTRANK_REFRESH = ["retry-after", "host-paused", "offline", "paused", "gone"];
+const OUTRANK_REFRESH = ["retry-after", "host-paused", "offline"];
 
 /** One life of a poller. A worker that is killed comes back as another. */
 export interface Process {
@@ -228,7 +228,8 @@ export class Feeds {
     if (info.reason === "retry-after" && isToldElsewhere && !this.limitingHosts.has(host)) {
       this.#timeline.fail(3, `${info.url} waits for the Retry-After of another host`);
     }
-    const mayWait = OUTRANK_REFRESH.includes(info.reason);
+    const mayWait = OUTRANK_REFRESH.includes(info.reason) ||
+      ["gone", "paused"].includes(info.state);
     if (mayWait) feed.refreshedAt = undefined;
     if (feed.refreshedAt && !info.leasedUntil && +info.nextPoll > this.#timeline.now) {
       this.#timeline.fail(5, `the refresh of ${info.url} is undone, for "${info.reason}"`);
