@@ -85,7 +85,7 @@ export interface Scope {
 }
 
 /** Whether `eachEntry` has destinations, keys and `retryAfter`. */
-export const HAS_DELIVERY = false;
+export const HAS_DELIVERY = true;
 export const DESTINATIONS = ["x", "y", "z"];
 
 export function planFor(seed: number, { hasDelivery, isComplete }: Scope): Plan {

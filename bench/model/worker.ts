@@ -176,9 +176,8 @@ export class Worker implements Process {
   #makeHandler(): PollHandler {
     const { plan, moods, timeline } = this.#world;
     const takeEach = eachEntry(
-      (entry: Entry, event: PollEvent, target?: { key: string; to?: string }) =>
-        this.#take(event, [entry], target?.to, target?.key),
-      plan.handler === "destinations" ? { to: () => DESTINATIONS } as object : {},
+      (entry, event, { key, to }) => this.#take(event, [entry], to, key),
+      plan.handler === "destinations" ? { to: () => DESTINATIONS } : {},
     );
     return async (event) => {
       if (this.isDead) return never();
