@@ -20,7 +20,7 @@ function read(body: Uint8Array, seen: Uint8Array, now = 0): Sifted & { seen: Uin
   const document = new FeedDocument(body, { url: URL, isKnown: seen.length > 0 });
   const memory = new EntryMemory(seen);
   const sifted = memory.sift(document, { now, matchEntries: true });
-  return { ...sifted, seen: memory.encode() ?? seen };
+  return { ...sifted, seen: memory.change(now).seen ?? seen };
 }
 
 /** Polls one feed, and gives the positions of the entries that each body delivers. */

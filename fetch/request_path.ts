@@ -1,5 +1,6 @@
 // What the poller may use of the request path. It is no part of the public API.
 export { ByteBudget, type Share } from "./body/_byte_budget.ts";
+export { reasonIn } from "./body/_excerpt.ts";
 export { freshFor, lifetimeAfter, LONGEST_ABSENCE, retryAfter } from "./http/_freshness.ts";
 export {
   checkHeaders,

@@ -1,3 +1,4 @@
+import { checkExtra } from "../feed/check_extra.ts";
 import { type Client, createClient } from "../fetch/request_path.ts";
 import {
   checkBoolean,
@@ -9,19 +10,19 @@ import {
 } from "../internal/arguments.ts";
 import { parseUrl } from "../internal/url.ts";
 import { DAY, MINUTE, SECOND } from "../internal/units.ts";
-
+import { type CompleteStore, completeStore } from "../store/complete_store.ts";
 import { checkBounds } from "../timing/check_bounds.ts";
 import type { Notice, NoticeCode } from "./events.ts";
-import { type CompleteStore, completeStore } from "./health/_complete_store.ts";
 import type { PollerOptions, WebSubOptions } from "./options.ts";
 import type { Pace } from "./policy/_schedule.ts";
 import { checkHintPolicy } from "./subscriptions/_check_settings.ts";
 
 /** The poller's options, checked and with their defaults. */
-export interface Config extends Pace, Pick<PollerOptions, "onError" | "onPoll" | "handlerTimeout"> {
+export interface Config
+  extends
+    Pace,
+    Pick<PollerOptions, "onError" | "onPoll" | "handlerTimeout" | "mergeData" | "extra"> {
   store: CompleteStore;
-  /** The store keeps its notes, so they outlast this process. */
-  keepsNotes: boolean;
   client: Client;
   /** The program has given `now`, so no timer can wait for a time on the schedule. */
   hasOwnClock: boolean;
@@ -45,7 +46,6 @@ export function checkConfig(options: PollerOptions): Config {
   const onNotice = guarded("onNotice", options.onNotice) ?? warn;
   return {
     store: completeStore(store),
-    keepsNotes: store.getNote !== undefined,
     client,
     hasOwnClock: options.now !== undefined,
     ...checkBounds(options, 15 * MINUTE, 7 * DAY),
@@ -62,6 +62,8 @@ export function checkConfig(options: PollerOptions): Config {
       : checkPositive("handlerTimeout", handlerTimeout),
     callbackUrl: webSub === undefined ? undefined : checkCallbackUrl(webSub),
     onError: checkFunction("onError", options.onError),
+    mergeData: checkFunction("mergeData", options.mergeData),
+    extra: checkExtra(options.extra),
     onPoll: guarded("onPoll", options.onPoll),
     notify: (code, message) => onNotice({ code, message }),
   };

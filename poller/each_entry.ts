@@ -1,23 +1,17 @@
 import type { Entry } from "../feed/types.ts";
-import { checkBoolean, checkOptions, refuse } from "../internal/arguments.ts";
+import { refuse } from "../internal/arguments.ts";
+import { type EntryAction, entryHandler } from "./delivery/_entry_handler.ts";
 import type { PollHandler, UpdatedEvent } from "./events.ts";
-import { Receipt } from "./poll/_receipt.ts";
-
-/** Options for {@linkcode eachEntry}. */
-export interface EachEntryOptions {
-  /**
-   * Passes over the entries of a feed's first reading, which are its back catalogue.
-   *
-   * @default {false}
-   */
-  skipFirst?: boolean;
-}
+import type { Attempt, EachEntryOptions } from "./options.ts";
 
 /**
- * Makes a handler that calls `action` for each new entry, oldest first and one at a time for each
- * feed. An entry whose call has resolved is not given again. One whose call throws is reported to
- * `onError` and tried again later, and does not hold back the others. `handlerTimeout` applies to
- * each call.
+ * Makes a handler that calls `action` for each new entry and destination. Each destination gets a
+ * feed's entries oldest first and one at a time. `handlerTimeout` applies to each call.
+ *
+ * A call that has resolved is not made again. One that throws is reported to `onError`, and is made
+ * again after a minute, then after twice as long each time, up to a day. Later entries go ahead,
+ * unless the error has `isDown: true`, or a `retryAfter` in milliseconds. That is a wait for the
+ * whole destination, in every feed and worker.
  *
  * @example
  * ```ts
@@ -36,39 +30,18 @@ export interface EachEntryOptions {
  * ```
  */
 export function eachEntry(
-  action: (entry: Entry, event: UpdatedEvent) => unknown,
+  action: (entry: Entry, event: UpdatedEvent, attempt: Required<Attempt>) => unknown,
+  options: EachEntryOptions & Required<Pick<EachEntryOptions, "to">>,
+): PollHandler;
+/** The same with one destination, which has no name. */
+export function eachEntry(
+  action: (entry: Entry, event: UpdatedEvent, attempt: Attempt) => unknown,
+  options?: EachEntryOptions,
+): PollHandler;
+export function eachEntry(
+  action: (entry: Entry, event: UpdatedEvent, attempt: never) => unknown,
   options: EachEntryOptions = {},
 ): PollHandler {
   if (typeof action !== "function") refuse("invalid-option", "action", "a function", action);
-  checkOptions("options", options);
-  const skipFirst = checkBoolean("skipFirst", options.skipFirst ?? false);
-  return (event) => {
-    if (event.type !== "updated" || skipFirst && event.first) return undefined;
-    const [receipt, entries] = [Receipt.of(event), oldestFirst(event.entries)];
-    const take = (entry: Entry): unknown => action(entry, event);
-    return receipt ? receipt.take(entries, take) : takeAlone(entries, take);
-  };
-}
-
-/** For an event that no poller made: with nobody else to tell, the first error is thrown. */
-async function takeAlone(entries: Entry[], take: (entry: Entry) => unknown): Promise<void> {
-  const errors: unknown[] = [];
-  for (const entry of entries) {
-    try {
-      await take(entry);
-    } catch (error) {
-      errors.push(error);
-    }
-  }
-  if (errors.length > 0) throw errors[0];
-}
-
-/** Feeds list their newest entry first as a rule, so undated entries are taken from the end. */
-function oldestFirst(entries: Entry[]): Entry[] {
-  const dateOf = (entry: Entry): number | undefined =>
-    (entry.published ?? entry.updated)?.getTime();
-  const reversed = entries.toReversed();
-  const dated = reversed.filter((entry) => dateOf(entry) !== undefined)
-    .sort((a, b) => dateOf(a)! - dateOf(b)!).values();
-  return reversed.map((entry) => dateOf(entry) === undefined ? entry : dated.next().value!);
+  return entryHandler(action as EntryAction, options, "");
 }

@@ -27,6 +27,10 @@ export interface UpdatedEvent {
   edited: Entry[];
   /** Whether entries have probably come and gone unseen. */
   gap: boolean;
+  /** Entries with a new id that were taken for known ones, and so are not in `entries`. */
+  repeats: Entry[];
+  /** When the feed was first read. For a feed from a store of format 1 or 2, its last poll there. */
+  since: Date;
 }
 
 /** The server answered 304, or sent the same bytes again. */
@@ -84,7 +88,7 @@ export type PollHandler = (event: PollEvent) => unknown;
 
 /** What one `pollDue` did. */
 export interface PollSummary {
-  /** Feeds asked for: the sum of `updated`, `unchanged`, `gone` and `failed`. */
+  /** Feeds asked for, or whose entries were tried again: the sum of `updated`, `unchanged`, `gone` and `failed`. */
   polled: number;
   /** Feeds whose body had changed. */
   updated: number;
@@ -136,9 +140,11 @@ export type NoticeCode =
   | "store-back"
   | "clock-jump"
   | "slow-handler"
+  | "data-dropped"
+  | "entries-dropped"
   | "shared-credentials";
 
-/** Something that the person who runs the poller should know, and that concerns no single feed. */
+/** Something that the person who runs the poller should know, and that no event tells. */
 export interface Notice {
   /** What it is about. */
   code: NoticeCode;

@@ -1,3 +1,4 @@
+import type { Feed } from "../feed/types.ts";
 import type { Hints } from "../timing/types.ts";
 import type { FeedSettings } from "./feed_settings.ts";
 
@@ -41,7 +42,7 @@ export interface FeedInfo {
   headersWithheld?: boolean;
   /** "failing" from an error until the next success, and "gone" from a 410 until it is revived. */
   state: "active" | "failing" | "gone" | "paused";
-  /** When it is due. For a feed that is gone or paused, the latest `Date` there is. */
+  /** When it is due, for a poll or a retry. If it is never due, the latest `Date` there is. */
   nextPoll: Date;
   /** Why it is due then. */
   reason: WaitReason;
@@ -55,10 +56,29 @@ export interface FeedInfo {
   failures: number;
   /** The latest of those errors. Its code is a `FetchError`'s, a `FeedError`'s or "handler". */
   lastError?: { code: string; message: string };
+  /** The entries that its handler has not taken: how many, since when, and the latest reason. */
+  undelivered?: { count: number; since: Date; error: { code: string; message: string } };
+  /** Its subscription at a WebSub hub: when that ends, and why the last request came to nothing. */
+  webSub?: {
+    hub: string;
+    state: "pending" | "subscribed" | "failing";
+    until?: Date;
+    error?: { code: string; message: string };
+  };
   /** How long its responses stay fresh by their HTTP headers, in milliseconds. */
   freshness: number;
   /** The publication times that its rhythm is learned from: at most 256, oldest first. */
   readonly published: Date[];
+}
+
+/** What an address leads to. */
+export interface FeedPreview {
+  /** Where a subscription would end up, after permanent redirects and discovery. */
+  url: string;
+  /** The feed there. */
+  feed: Feed;
+  /** Whether the poller follows that feed already. */
+  subscribed: boolean;
 }
 
 /** The polls that one feed can expect. */
@@ -81,6 +101,8 @@ export interface PollerStats {
   gone: number;
   /** Feeds that are paused. */
   paused: number;
+  /** Entries that a handler has not taken, over all feeds. */
+  undelivered: number;
   /** Feeds whose time has passed. */
   overdue: number;
   /** How many milliseconds ago the oldest of those fell due; 0 if there is none. */

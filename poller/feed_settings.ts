@@ -35,6 +35,8 @@ export interface FeedSettings {
   eagerness?: number;
   /** Whether the feed's hints and HTTP freshness may make it wait. */
   hintPolicy?: HintPolicy;
+  /** Whether a known entry is recognised when its id has changed. If false, ids alone decide. */
+  matchEntries?: boolean;
   /** A paused feed is never polled, and nothing about it is forgotten. */
   paused?: boolean;
 }

@@ -1,4 +1,4 @@
-export { eachEntry, type EachEntryOptions } from "./each_entry.ts";
+export { eachEntry } from "./each_entry.ts";
 export type {
   FailedEvent,
   GoneEvent,
@@ -12,7 +12,7 @@ export type {
   UnchangedEvent,
   UpdatedEvent,
 } from "./events.ts";
-export type { FeedForecast, FeedInfo, PollerStats, WaitReason } from "./feed_info.ts";
+export type { FeedForecast, FeedInfo, FeedPreview, PollerStats, WaitReason } from "./feed_info.ts";
 export type {
   FeedChange,
   FeedSettings,
@@ -21,6 +21,8 @@ export type {
   SettingsChange,
 } from "./feed_settings.ts";
 export type {
+  Attempt,
+  EachEntryOptions,
   FeedUrls,
   ForecastOptions,
   NewFeed,

@@ -1,10 +1,10 @@
-import type { Subscription } from "../feed/types.ts";
+import type { Entry, Subscription } from "../feed/types.ts";
 import type { ClientOptions } from "../fetch/types.ts";
 import type { FeedStore } from "../store/feed_store.ts";
 import type { SignalOptions } from "../store/types.ts";
 import type { Instant } from "../timing/types.ts";
-import type { Notice, PollEvent, PollReport } from "./events.ts";
-import type { FeedSettings, HintPolicy } from "./feed_settings.ts";
+import type { Notice, PollEvent, PollReport, UpdatedEvent } from "./events.ts";
+import type { FeedSettings, HintPolicy, JsonValue } from "./feed_settings.ts";
 
 /** A feed to add: what `readSubscriptions` gives, and its settings. */
 export interface NewFeed extends Omit<Subscription, "url"> {
@@ -61,6 +61,8 @@ export interface PollerOptions extends ClientOptions {
    * @default {true}
    */
   matchEntries?: boolean;
+  /** Elements to read into each entry's and feed's `extra`, as for `readFeed`. By default, none. */
+  extra?: readonly string[];
   /**
    * The most feeds that are being fetched or handled at once.
    *
@@ -93,6 +95,12 @@ export interface PollerOptions extends ClientOptions {
   onNotice?: (notice: Notice) => void;
   /** Receives the measurements of each poll. */
   onPoll?: (report: PollReport) => void;
+  /**
+   * Combines the `data` of two feeds that turn out to be one. If it is missing, throws or gives too
+   * much, the kept feed's data stays, and a notice names the two feeds. It may be called again if
+   * either feed changes meanwhile.
+   */
+  mergeData?(kept: JsonValue, dropped: JsonValue): JsonValue | Promise<JsonValue>;
   /** Subscribes to the hubs that feeds announce. By default, to none. */
   webSub?: WebSubOptions;
 }
@@ -140,4 +148,39 @@ export interface ForecastOptions extends SignalOptions {
    * @default {20_000}
    */
   limit?: number;
+}
+
+/** Options for `eachEntry`. */
+export interface EachEntryOptions {
+  /**
+   * Passes over the entries of a feed's first reading, which are its back catalogue.
+   *
+   * @default {false}
+   */
+  skipFirst?: boolean;
+  /**
+   * Passes over what `skipFirst` does, and also over any entry that is dated more than two days
+   * before the feed's first reading.
+   *
+   * @default {false}
+   */
+  skipOld?: boolean;
+  /**
+   * Names an entry's destinations: at most 2,000, of at most 2,048 characters each. The action is
+   * called once for each, and an empty list drops the entry. By default there is one destination.
+   */
+  to?(entry: Entry, event: UpdatedEvent): readonly string[] | Promise<readonly string[]>;
+  /**
+   * An entry that has waited this many milliseconds for a destination is dropped at its next
+   * failure there, and goes to `onError` one last time. By default, never.
+   */
+  giveUpAfter?: number;
+}
+
+/** What one call of an `eachEntry` action is about. */
+export interface Attempt {
+  /** Stands for this entry at this destination, and is the same at every try. */
+  key: string;
+  /** The destination, if the option `to` names any. */
+  to?: string;
 }

@@ -9,17 +9,16 @@ import {
 } from "../internal/arguments.ts";
 import type { SignalOptions } from "../store/types.ts";
 import { checkConfig } from "./_config.ts";
-import type { PollerContext } from "./dispatch/_context.ts";
+import { type PollerParts, Round, type RoundOptions } from "./_round.ts";
 import { RateLimiter } from "./dispatch/_rate_limiter.ts";
-import { Round, type RoundOptions } from "./dispatch/_round.ts";
+import { SharedTurns } from "./dispatch/_shared_turns.ts";
 import type { PollHandler, PollSummary } from "./events.ts";
-import type { FeedForecast, FeedInfo, PollerStats } from "./feed_info.ts";
+import type { FeedForecast, FeedInfo, FeedPreview, PollerStats } from "./feed_info.ts";
 import type { FeedChange } from "./feed_settings.ts";
 import { ClockWatch } from "./health/_clock.ts";
 import { CredentialWatch } from "./health/_credentials.ts";
 import { Hosts } from "./health/_hosts.ts";
 import { Network } from "./health/_network.ts";
-import { notesOf } from "./health/_notes.ts";
 import type {
   FeedUrls,
   ForecastOptions,
@@ -27,19 +26,18 @@ import type {
   PollerOptions,
   RunOptions,
 } from "./options.ts";
+import { hurried, revived, updated, woken } from "./policy/_changes.ts";
 import type { Mode } from "./policy/_hold_back.ts";
+import { preview } from "./poll/_preview.ts";
 import { isDormant } from "./record/_state.ts";
-import { describe, type Listed, listFeeds } from "./reports/_describe.ts";
-import { forecastFeeds } from "./reports/_forecast.ts";
+import { describe, listFeeds } from "./reports/_describe.ts";
+import { forecastFeed } from "./reports/_forecast.ts";
 import { gatherStats } from "./reports/_stats.ts";
 import { addFeeds, removeFeed } from "./subscriptions/_add_and_remove.ts";
-import { revived, updated, woken } from "./subscriptions/_changes.ts";
 import { applyChange, checkChange } from "./subscriptions/_check_settings.ts";
 import { type Edit, editFeeds } from "./subscriptions/_edit.ts";
 import { moveFeed } from "./subscriptions/_move.ts";
-import { checkUrls, feedUrl } from "./subscriptions/_urls.ts";
-
-const FORECAST_AT_ONCE = 256;
+import { checkUrls, feedUrl, findFeed } from "./subscriptions/_urls.ts";
 
 /**
  * Polls any number of feeds, each when it is worth asking, and delivers every entry at least once.
@@ -64,7 +62,7 @@ const FORECAST_AT_ONCE = 256;
  * ```
  */
 export class Poller {
-  readonly #context: PollerContext;
+  readonly #parts: PollerParts;
   readonly #rounds = new Set<Round>();
 
   /** Makes a poller. It sends nothing and holds nothing until it is asked to poll. */
@@ -76,12 +74,12 @@ export class Poller {
       wakeRounds();
     });
     const limiter: RateLimiter = new RateLimiter(config, hosts);
-    this.#context = {
+    this.#parts = {
       config,
       limiter,
       hosts,
       bytes: new ByteBudget(),
-      network: new Network(config, wakeRounds),
+      network: new Network(config.notify, wakeRounds),
       clock: new ClockWatch(config),
       credentials: new CredentialWatch(config),
     };
@@ -92,7 +90,7 @@ export class Poller {
    * already known is left alone. It sends no request. If any URL or setting is invalid it adds none.
    */
   async add(urls: FeedUrls, options: SignalOptions = {}): Promise<number> {
-    const { store, client } = this.#context.config;
+    const { store, client } = this.#parts.config;
     const feeds = checkUrls(urls);
     await this.#checkClock();
     const added = await addFeeds(store, feeds, client.now(), options.signal);
@@ -102,17 +100,16 @@ export class Poller {
 
   /** Unsubscribes, by a feed's URL or one that it has moved from. Gives the number removed. */
   async remove(urls: FeedUrls, options: SignalOptions = {}): Promise<number> {
-    const { store, client } = this.#context.config;
+    const { store, client } = this.#parts.config;
     let count = 0;
     for (const url of checkUrls(urls).keys()) {
       options.signal?.throwIfAborted();
       const removed = await removeFeed(store, url, client.now());
       if (!removed) continue;
       count++;
-      for (const round of this.#rounds) round.noticeRemoved(removed.row.url);
-      await this.#reviewWebSub(removed.state.webSub?.id);
+      await this.#tellRounds([removed.row.url]);
+      await this.#reviewWebSub(removed.state.subscription.webSub?.id);
     }
-    await this.#tellRounds([]);
     return count;
   }
 
@@ -123,16 +120,21 @@ export class Poller {
   async update(urls: FeedUrls, change: FeedChange, options: SignalOptions = {}): Promise<number> {
     const feeds = [...checkUrls(urls).keys()];
     const checked = checkChange(change);
-    const { config } = this.#context;
+    const { config } = this.#parts;
     if ("minAge" in checked.settings || "maxAge" in checked.settings) {
       // One bound may contradict the other that a feed has, so all are tried before any is written.
-      await this.#edit(feeds, (state, { url }) => void applyChange(state, checked, url), options);
+      await this.#edit(
+        feeds,
+        (state, { url }) => void applyChange(state.subscription, checked, url),
+        options,
+      );
     }
     const mayEndWebSub = "paused" in checked.settings || "headers" in checked.settings;
     const subscriptions = new Set<string | undefined>();
-    const edit: Edit = (state, { url }, given) => {
-      if (mayEndWebSub) subscriptions.add(state.webSub?.id);
-      return updated({ url, given }, state, checked, config.client.now(), config);
+    const edit: Edit = (state, { url, leased: isHeld }, given) => {
+      if (mayEndWebSub) subscriptions.add(state.subscription.webSub?.id);
+      const subscription = applyChange(state.subscription, checked, given);
+      return updated({ url, isHeld }, state, subscription, config.client.now(), config);
     };
     const count = await this.#edit(feeds, edit, options);
     for (const id of subscriptions) await this.#reviewWebSub(id);
@@ -144,68 +146,87 @@ export class Poller {
    * sent to another origin until they are set again. Gives false if there is no feed at `from`.
    */
   async move(from: string | URL, to: string | URL, options: SignalOptions = {}): Promise<boolean> {
-    const { config } = this.#context;
-    const [source, target] = [feedUrl(from), feedUrl(to)];
+    const { config } = this.#parts;
+    const move = { from: feedUrl(from), to: feedUrl(to), by: "user" } as const;
     options.signal?.throwIfAborted();
-    const isMoved = await moveFeed(config.store, source, target, config.client.now(), config);
-    await this.#tellRounds([source, target]);
+    await this.#checkClock();
+    // By its present URL, which is the one that a round knows it by.
+    const { feed } = await findFeed(config.store, move.from, config.client.now());
+    const isMoved = await moveFeed(config.store, move, config);
+    await this.#tellRounds([feed?.row.url ?? move.from, move.to]);
     return isMoved;
   }
 
   /**
-   * Makes feeds due now, whatever their schedule, unless `Retry-After` or their host's rest forbids
-   * it. Feeds that are paused or gone are left alone. Gives the number of the others.
+   * Makes feeds and their undelivered entries due now, unless `Retry-After`, their host's rest or a
+   * destination's `retryAfter` forbids it. Feeds that are paused or gone are left alone. Gives the number of the others.
    */
   async refresh(urls: FeedUrls, options: SignalOptions = {}): Promise<number> {
-    const { config } = this.#context;
+    const { config } = this.#parts;
+    const now = config.client.now();
     const edit: Edit = (state, { url }) =>
-      isDormant(state) ? undefined : woken(url, state, "refresh", config.client.now(), config);
+      isDormant(state)
+        ? undefined
+        : woken(url, hurried(state, "refresh", now), "refresh", now, config);
     return await this.#edit(checkUrls(urls).keys(), edit, options);
   }
 
   /** Makes gone and failing feeds due again, as soon as any `Retry-After` allows. Gives their number. */
   async revive(urls: FeedUrls, options: SignalOptions = {}): Promise<number> {
-    const now = this.#context.config.client.now();
+    const now = this.#parts.config.client.now();
     // A feed that a worker holds is being polled, which is all that reviving would bring about.
     const edit: Edit = (state, { leased, due }) =>
       leased && due > now ? undefined : revived(state, now);
     return await this.#edit(checkUrls(urls).keys(), edit, options);
   }
 
+  /**
+   * Finds the feed that an address leads to, as a first poll would, and stores no feed. It keeps to
+   * the limits of the hosts that it asks.
+   *
+   * @throws {FetchError | FeedError} The error that the poll would have had. Its code is "refused"
+   * if the host may not be asked now.
+   */
+  async preview(url: string | URL, options: SignalOptions = {}): Promise<FeedPreview> {
+    const { config, limiter, hosts, bytes, credentials } = this.#parts;
+    const [{ store }, { signal }] = [config, options];
+    const turns = new SharedTurns(store);
+    return await preview(
+      { config, store, limiter, hosts, turns, bytes, credentials, signal },
+      feedUrl(url),
+    );
+  }
+
   /** One feed, by its URL or one that it has moved from; `undefined` if there is none. */
   async get(url: string | URL, options: SignalOptions = {}): Promise<FeedInfo | undefined> {
-    for await (const feed of listFeeds(this.#context, feedUrl(url), options.signal)) {
-      return describe(feed);
+    for await (const feed of listFeeds(this.#parts, feedUrl(url), options.signal)) {
+      return await describe(this.#parts, feed);
     }
     return undefined;
   }
 
   /** Every feed, without holding all of them in memory. */
   async *list(options: SignalOptions = {}): AsyncIterable<FeedInfo> {
-    for await (const feed of listFeeds(this.#context, undefined, options.signal)) {
-      yield describe(feed);
+    for await (const feed of listFeeds(this.#parts, undefined, options.signal)) {
+      yield await describe(this.#parts, feed);
     }
   }
 
   /** Counts the feeds by their state, and tells what is late or failing. It reads every feed. */
   stats(options: SignalOptions = {}): Promise<PollerStats> {
-    return gatherStats(this.#context, options.signal);
+    return gatherStats(this.#parts, options.signal);
   }
 
   /** The polls to expect of each feed, if it answers and goes on publishing as it has. */
   async *forecast(options: ForecastOptions): AsyncIterable<FeedForecast> {
-    const { config } = this.#context;
+    const { config } = this.#parts;
     const until = epochMs("until", options?.until);
     const { url, limit = 20_000, signal } = options;
     const span = { now: config.client.now(), until, limit: checkCount("limit", limit) };
-    const batch: Listed[] = [];
-    for await (
-      const feed of listFeeds(this.#context, url === undefined ? url : feedUrl(url), signal)
-    ) {
-      if (batch.push(feed) < FORECAST_AT_ONCE) continue;
-      yield* forecastFeeds(batch.splice(0), config, span);
+    const only = url === undefined ? url : feedUrl(url);
+    for await (const feed of listFeeds(this.#parts, only, signal)) {
+      yield forecastFeed(feed, config, span);
     }
-    yield* forecastFeeds(batch, config, span);
   }
 
   /**
@@ -216,7 +237,7 @@ export class Poller {
   async pollDue(handler: PollHandler, options: PollDueOptions = {}): Promise<PollSummary> {
     const { signal, onError, waitForStore, budget = Infinity } = options;
     const tolerance = checkDuration("tolerance", options.tolerance ?? 0);
-    const mode: Mode = { name: "pollDue", began: this.#context.config.client.now(), tolerance };
+    const mode: Mode = { name: "pollDue", began: this.#parts.config.client.now(), tolerance };
     const summary = await this.#runRound(mode, handler, {
       signal,
       onError,
@@ -244,20 +265,20 @@ export class Poller {
    */
   async handleWebSub(request: Request): Promise<Response> {
     const { handleCallback } = await import("./websub/_callback.ts");
-    return await handleCallback(this.#context.config, request, (urls) => this.#tellRounds(urls));
+    return await handleCallback(this.#parts.config, request, (urls) => this.#tellRounds(urls));
   }
 
   async #runRound(mode: Mode, handler: PollHandler, options: RoundOptions): Promise<PollSummary> {
     if (typeof handler !== "function") refuse("invalid-option", "handler", "a function", handler);
     checkFunction("onError", options.onError);
     checkBoolean("waitForStore", options.waitForStore ?? false);
-    const round = new Round(this.#context, mode, handler, options);
+    const round = new Round(this.#parts, mode, handler, options);
     this.#rounds.add(round);
     return await round.run().finally(() => this.#rounds.delete(round));
   }
 
   async #edit(urls: Iterable<string>, edit: Edit, { signal }: SignalOptions): Promise<number> {
-    const { store, client } = this.#context.config;
+    const { store, client } = this.#parts.config;
     await this.#checkClock();
     const changed = await editFeeds(store, urls, client.now(), edit, signal);
     await this.#tellRounds(changed);
@@ -266,15 +287,16 @@ export class Poller {
 
   /** Has the next round end a WebSub subscription, if its feed no longer wants it. */
   async #reviewWebSub(id: string | undefined): Promise<void> {
-    if (id) await (await import("./websub/_rows.ts")).makeDue(this.#context.config.store, id);
+    if (id) await (await import("./websub/_rows.ts")).makeDue(this.#parts.config.store, id);
   }
 
+  /** A program's own time is stored only by polling, so that it can add feeds for later. */
   async #checkClock(): Promise<void> {
-    const { config, clock } = this.#context;
-    await clock.checkBeforeEdit(config.store, notesOf(config.store));
+    const { config: { store, client, hasOwnClock }, clock } = this.#parts;
+    if (!hasOwnClock && clock.hasMoved(client.now())) await clock.check(store);
   }
 
   async #tellRounds(changed: Iterable<string>): Promise<void> {
-    await Promise.all([...this.#rounds].map((round) => round.noticeChanged(changed)));
+    await Promise.all([...this.#rounds].map((round) => round.noticeChanged(new Set(changed))));
   }
 }

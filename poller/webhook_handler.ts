@@ -1,17 +1,24 @@
 import { createClient } from "../fetch/request_path.ts";
 import type { ClientOptions } from "../fetch/types.ts";
 import { ArgumentError } from "../internal/argument_error.ts";
+import { refuse } from "../internal/arguments.ts";
 import { parseUrl } from "../internal/url.ts";
-import { eachEntry, type EachEntryOptions } from "./each_entry.ts";
+import { type EntryAction, entryHandler } from "./delivery/_entry_handler.ts";
 import type { PollHandler } from "./events.ts";
-import { Receipt } from "./poll/_receipt.ts";
+import type { EachEntryOptions } from "./options.ts";
 import type { Receiver } from "./webhook/_receiver.ts";
 
 const SECRET =
   /^(?:whsec_)?((?:[A-Za-z\d+/]{4})*[A-Za-z\d+/]{2}(?:[A-Za-z\d+/]{2}|[A-Za-z\d+/]=?|==)?)$/;
 
 /** Options for {@linkcode webhookHandler}. Those of the client are for the receiver alone. */
-export interface WebhookOptions extends EachEntryOptions, Omit<ClientOptions, "maxBytes" | "now"> {
+export interface WebhookOptions
+  extends Omit<EachEntryOptions, "to">, Omit<ClientOptions, "maxBytes" | "now"> {
+  /**
+   * What to post: a Standard Webhooks event, or a message for Discord or Slack. By default, the
+   * format that the URL's host is known to take, or else "standard".
+   */
+  format?: "standard" | "discord" | "slack";
   /**
    * Signs each message: `whsec_` and a key in base64, as the receiver has it. While a secret is
    * being replaced, give both with a space between them. By default, messages are not signed.
@@ -20,9 +27,9 @@ export interface WebhookOptions extends EachEntryOptions, Omit<ClientOptions, "m
 }
 
 /**
- * Makes a handler that posts each new entry to `url`, oldest first, by the Standard Webhooks
- * scheme. The body is `{ type: "entry.new", timestamp, data: { feed, ...entry } }`. An entry that
- * the receiver does not accept is kept, and is posted again later with the same `webhook-id`.
+ * Makes a handler that posts each new entry to `url`, with the order and the retries of
+ * `eachEntry`. In the Standard Webhooks format, the body is
+ * `{ type: "entry.new", timestamp, data: { feed, ...entry } }`, and a retry has the same `webhook-id`.
  *
  * @example
  * ```ts
@@ -57,17 +64,16 @@ export function webhookHandler(url: string | URL, options: WebhookOptions = {}):
     : (typeof options.secret === "string" ? options.secret : "").trim().split(/\s+(?=whsec_)/).map(
       decodeSecret,
     );
+  const { format } = options;
+  if (format !== undefined && !["standard", "discord", "slack"].includes(format)) {
+    refuse("invalid-option", "format", '"standard", "discord" or "slack"', format);
+  }
   let receiver: Receiver | undefined;
-  const postEach = eachEntry(async (entry, event) => {
+  const post: EntryAction = async (entry, event, { key }) => {
     const { Receiver } = await import("./webhook/_receiver.ts");
-    await (receiver ??= new Receiver(client, target, keys)).post(entry, event);
-  }, options);
-  return async (event) => {
-    await postEach(event);
-    // A receiver that is down fails all of a feed's entries with one error, which is reported once.
-    const errors = event.type === "updated" && Receipt.of(event)?.errors;
-    if (errors) errors.splice(0, Infinity, ...new Set(errors));
+    await (receiver ??= new Receiver(client, target, keys, format)).post(entry, event, key);
   };
+  return entryHandler(post, { ...options, to: undefined }, target.href);
 }
 
 function decodeSecret(secret: string): Uint8Array {

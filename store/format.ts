@@ -1,7 +1,7 @@
 import { StoreError } from "./store_error.ts";
 
 /** The version of everything stored: keys, tables and records. docs/formats.md describes it. */
-export const FORMAT = 2;
+export const FORMAT = 3;
 
 /** How the keys of `smartFetch` start. Pruning touches only these. */
 export const CACHE_KEY_PREFIX = "feedclock:cache:";

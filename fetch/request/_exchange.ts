@@ -1,5 +1,6 @@
 import { documentEnd } from "../body/_document_end.ts";
 import type { Download } from "../body/_download.ts";
+import { readExcerpt } from "../body/_excerpt.ts";
 import { isUnframed, readBody } from "../body/_read_body.ts";
 import type { SharedLink } from "../body/_shared_link.ts";
 import type { Deadline } from "../deadline/_deadline.ts";
@@ -67,14 +68,14 @@ export async function exchange(context: Context, hop: Hop): Promise<Outcome> {
   }
 }
 
-function headersOf({ validators }: Ask, hop: Hop, url: string): HeaderMap {
+function headersOf({ validators, excerpt }: Ask, hop: Hop, url: string): HeaderMap {
   const headers = { ...hop.headers };
   const authorization = basicAuthorization(hop.url);
   if (authorization) headers.authorization = authorization;
   const cookie = hop.cookies?.length && cookieHeader(hop.cookies, hop.url, headers.cookie);
   if (cookie) headers.cookie = cookie;
   // A range counts compressed bytes, and a piece of those cannot be decoded (RFC 9110, 14.1.2).
-  if ("range" in headers) headers["accept-encoding"] = "identity";
+  if (excerpt || "range" in headers) headers["accept-encoding"] = "identity";
   if (validators) addValidators(headers, validators, url);
   return headers;
 }
@@ -109,6 +110,7 @@ async function receive(
     leftOrigin: hop.leftOrigin ?? false,
     movedTo: hop.movedTo?.href,
   };
+  if (ask.excerpt && !location) return { reply: { ...reply, bytes: await readExcerpt(incoming) } };
   if (location || !hasBody(hop.method, status) || !(isSuccess(status) || ask.readErrors)) {
     incoming.discard();
     return { reply, location };

@@ -18,6 +18,8 @@ export interface Ask {
   init?: RequestInit;
   /** Whether to read the body of a response that is no success, or a 206 that was not asked for. */
   readErrors?: boolean;
+  /** Whether to read only the start of the body, whatever the status, for a reason that it may give. */
+  excerpt?: boolean;
   /** Sent only to the URL that gave them. */
   validators?: Validators;
   /** Limits the memory of large bodies. The caller releases it when it is done with the body. */

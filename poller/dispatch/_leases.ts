@@ -1,12 +1,12 @@
 import type { FeedRow, FeedStore, FeedWrite } from "../../store/feed_store.ts";
 import type { Config } from "../_config.ts";
-import { EntryMemory } from "../entries/_memory.ts";
-import { rewound } from "../policy/_clock_jump.ts";
-import type { Outcome } from "../policy/_decide.ts";
-import { schedule, type Wait } from "../policy/_schedule.ts";
-import { encodeRecord, freeRow } from "../record/_record.ts";
-import { isSameLease } from "../record/_stamp.ts";
-import { isWoken, type State, withEdits } from "../record/_state.ts";
+import { EntryMemory, type MemoryChange } from "../entries/_memory.ts";
+import { isFromTheFuture, lastPlanned, rewound } from "../policy/_clock_rule.ts";
+import { type PollResult, settle } from "../policy/_settle.ts";
+import { freeRow, type StoredFeed } from "../record/_record.ts";
+import { holderId, holdersOf } from "../record/_stamp.ts";
+import { dueOf } from "../record/_state.ts";
+import { editWrite } from "../subscriptions/_edit.ts";
 import { findFeed } from "../subscriptions/_urls.ts";
 import { Countdown } from "./_countdown.ts";
 
@@ -15,23 +15,18 @@ import { Countdown } from "./_countdown.ts";
 const GROUP_SIZE = 512;
 const GROUP_WAIT = 50;
 
-/** A feed that this worker holds. */
-export interface Lease {
-  /** It changes if the user moves the feed meanwhile. */
-  url: string;
-  /** As it is stored, with the edits that we have heard of. */
-  state: State;
-  stamp: number;
-  end: number;
-  /** It was removed, or another worker has taken it. Nothing more is written for it. */
-  lost: boolean;
-  /** Its request has been sent. */
-  started: boolean;
+/** A feed that one poll holds, as we last read or wrote it. A move changes the row's URL. */
+export interface Lease extends StoredFeed {
+  /** Names the poll among the feed's holders. */
+  readonly id: string;
+  /** The feed was removed, or another worker has taken it. Nothing more is written for it. */
+  isLost: boolean;
 }
 
 interface Finished {
   lease: Lease;
-  outcome: Outcome;
+  poll: PollResult;
+  entries?: MemoryChange;
 }
 
 /** The feeds that a round holds: it renews their leases, and commits finished ones in groups. */
@@ -40,7 +35,7 @@ export class Leases {
   readonly #store: FeedStore;
   readonly #onCommitSooner: () => void;
   readonly #groupWait = new Countdown(GROUP_WAIT);
-  readonly #held = new Map<string, Lease>();
+  readonly #held = new Set<Lease>();
   #finished: Finished[] = [];
   #earliestEnd = Infinity;
 
@@ -64,139 +59,123 @@ export class Leases {
   /** A lease is renewed with two thirds still to run, so that a slow store does not cost it. */
   renewIn(now: number): number {
     if (this.size === 0) return Infinity;
-    const left = this.#earliestEnd - now;
-    return this.#isFromTheFuture(this.#earliestEnd, now) ? 0 : left - this.#config.lease * 2 / 3;
+    return this.#timeLeft(this.#earliestEnd, now) - this.#config.lease * 2 / 3;
   }
 
-  hold({ url, stamp, due: end }: FeedRow, state: State): Lease {
-    // If we hold that URL already, it was removed and added again.
-    this.lose(url);
-    const lease = { url, state, stamp, end, lost: false, started: false };
-    this.#held.set(url, lease);
-    this.#earliestEnd = Math.min(this.#earliestEnd, end);
+  hold({ row, state }: StoredFeed): Lease {
+    const lease = { row, state, id: holderId(row), isLost: false };
+    this.#held.add(lease);
+    this.#earliestEnd = Math.min(this.#earliestEnd, row.due);
     return lease;
   }
 
-  lose(url: string): void {
-    const lease = this.#held.get(url);
-    if (lease) lease.lost = true;
-    this.#held.delete(url);
-  }
-
-  /** Drops our claim on a feed that has not been sent yet, and gives the stamp of its row. */
-  takeQueued(url: string): number | undefined {
-    const lease = this.#held.get(url);
-    if (!lease || lease.started) return undefined;
-    this.lose(url);
-    return lease.stamp;
-  }
-
-  /** Takes up the edits that have been stored for those of `urls` that we hold. */
-  async reload(urls: Iterable<string>): Promise<void> {
-    await Promise.all([...urls].map((url) => {
-      const lease = this.#held.get(url);
-      return lease && this.#reload(lease, false);
-    }));
-  }
-
-  finish(lease: Lease, { state, wait, seen }: Outcome): void {
-    const count = this.#finished.push({ lease, outcome: { state, wait, seen } });
+  finish(lease: Lease, poll: PollResult, entries?: MemoryChange): void {
+    const count = this.#finished.push({ lease, poll, entries });
     if (count === 1) this.#groupWait.restart();
     if (count === 1 || count === GROUP_SIZE) this.#onCommitSooner();
   }
 
-  /** Schedules and stores the finished feeds. Gives the earliest time at which one is due. */
-  async commit(stamp: number, now: number): Promise<number> {
+  /** Stores the finished feeds, each with the stamp for its due time. Gives the earliest of those. */
+  async commit(stampFor: (due: number) => number): Promise<number> {
     let earliest = Infinity;
-    let finished = this.#finished.splice(0);
-    while ((finished = finished.filter(({ lease }) => !lease.lost)).length > 0) {
-      await this.#joinMemories(finished);
-      const writes = this.#planned(finished, now).map((state, index): FeedWrite => {
-        const { lease, outcome: { seen } } = finished[index];
-        return { url: lease.url, expect: lease.stamp, row: freeRow(state, stamp), seen };
-      });
-      const written = await this.#store.writeFeeds(writes);
-      for (const [index, { row }] of writes.entries()) {
-        if (!written[index]) continue;
-        earliest = Math.min(earliest, row!.due);
-        this.#drop(finished[index].lease);
-      }
-      finished = finished.filter((_, index) => !written[index]);
-      await Promise.all(finished.map(({ lease }) => this.#reload(lease, true)));
-    }
+    await this.#writeEach(
+      this.#finished.splice(0),
+      (finished) => this.#settled(finished, stampFor),
+      ({ lease }, { due }) => {
+        earliest = Math.min(earliest, due);
+        this.#drop(lease);
+      },
+    );
     return earliest;
   }
 
   /** Extends every lease that has used a sixth of its time, so that renewals come in groups. */
   async renewOld(now: number): Promise<void> {
-    const worn = now + this.#config.lease * 5 / 6;
-    const held = [...this.#held.values()];
-    await this.renew(held.filter(({ end }) => end <= worn || this.#isFromTheFuture(end, now)), now);
+    const worn = this.#config.lease * 5 / 6;
+    await this.renew(
+      [...this.#held].filter(({ row }) => this.#timeLeft(row.due, now) <= worn),
+      now,
+    );
     this.#earliestEnd = Infinity;
-    for (const { end } of this.#held.values()) this.#earliestEnd = Math.min(this.#earliestEnd, end);
+    for (const { row } of this.#held) this.#earliestEnd = Math.min(this.#earliestEnd, row.due);
   }
 
-  async renew(leases: Lease[], now: number): Promise<void> {
+  renew(leases: Lease[], now: number): Promise<void> {
     const due = now + this.#config.lease;
-    while ((leases = leases.filter(({ lost }) => !lost)).length > 0) {
-      const renewed = await this.#store.writeFeeds(leases.map(({ url, state, stamp }) => (
-        { url, expect: stamp, row: { due, leased: true, stamp, record: encodeRecord(state) } }
-      )));
-      for (const [index, lease] of leases.entries()) if (renewed[index]) lease.end = due;
-      leases = leases.filter((_, index) => !renewed[index]);
-      await Promise.all(leases.map((lease) => this.#reload(lease, true)));
+    return this.#writeEach(
+      leases.map((lease) => ({ lease })),
+      ({ lease: { row: { url, ...row } } }) => ({ url, expect: row.stamp, row: { ...row, due } }),
+      ({ lease }, { stamp }) => {
+        if (lease.row.stamp === stamp) lease.row = { ...lease.row, due };
+      },
+    );
+  }
+
+  /** Takes up what has been stored for those of `urls` that we hold. */
+  async reloadAt(urls: ReadonlySet<string>): Promise<void> {
+    if (urls.size === 0) return;
+    const leases = [...this.#held].filter(({ row }) => urls.has(row.url));
+    await Promise.all(leases.map((lease) => this.reload(lease)));
+  }
+
+  /** Reads a feed again, wherever it has moved. It is lost unless we are still among its holders. */
+  async reload(lease: Lease): Promise<void> {
+    const { row } = lease;
+    const { feed } = await findFeed(this.#store, row.url, this.#config.client.now());
+    // Another reading has ended meanwhile, and there is no telling which of the two is the newer.
+    if (lease.row !== row) return await this.reload(lease);
+    if (!feed || !holdersOf(feed).some(({ id }) => id === lease.id)) return this.#drop(lease);
+    Object.assign(lease, feed);
+    this.#earliestEnd = Math.min(this.#earliestEnd, feed.row.due);
+  }
+
+  /** The write that ends a poll. The feed stays leased while another poll holds it too. */
+  async #settled(
+    { lease, poll, entries }: Finished,
+    stampFor: (due: number) => number,
+  ): Promise<FeedWrite> {
+    const { row, state: stored } = lease;
+    const others = stored.plan.carried ? holdersOf(lease).filter(({ id }) => id !== lease.id) : [];
+    // Only a move, or another holder after it, can have changed the entries under a lease.
+    if (entries && stored.plan.carried) {
+      entries = EntryMemory.rebase(entries, await this.#store.getSeen(row.url), poll.now);
+    }
+    let state = settle(row.url, stored, poll, entries?.backlog, this.#config);
+    const now = this.#config.client.now();
+    if (isFromTheFuture(lastPlanned(state), now)) state = rewound(state, now);
+    const carried = others.length > 0 ? { ...stored.plan.carried!, holders: others } : undefined;
+    if (stored.plan.carried) state = { ...state, plan: { ...state.plan, carried } };
+    const next = carried ? editWrite(row, state).row : freeRow(state, stampFor(dueOf(state)));
+    return { url: row.url, expect: row.stamp, row: next, seen: entries?.seen };
+  }
+
+  /** Writes for each lease until that succeeds or the lease is lost, reading again in between. */
+  async #writeEach<Job extends { lease: Lease }>(
+    jobs: Job[],
+    writeOf: (job: Job) => FeedWrite | Promise<FeedWrite>,
+    onWritten: (job: Job, row: Omit<FeedRow, "url">) => void,
+  ): Promise<void> {
+    while ((jobs = jobs.filter(({ lease }) => !lease.isLost)).length > 0) {
+      // Two of our polls may hold one feed, and a store takes one write for each URL at a time.
+      const batch = [...new Map(jobs.map((job) => [job.lease.row.url, job])).values()];
+      const writes = await Promise.all(batch.map(writeOf));
+      const written = await this.#store.writeFeeds(writes);
+      const done = new Set(batch.filter((_, index) => written[index]));
+      for (const [index, job] of batch.entries()) {
+        if (written[index]) onWritten(job, writes[index].row!);
+      }
+      jobs = jobs.filter((job) => !done.has(job));
+      await Promise.all(jobs.map(({ lease }) => this.reload(lease)));
     }
   }
 
-  #isFromTheFuture(end: number, now: number): boolean {
-    return end > now + 2 * this.#config.lease;
-  }
-
-  /** If another feed has joined one during its poll, the entries of both must be remembered. */
-  async #joinMemories(finished: Finished[]): Promise<void> {
-    for (const { lease, outcome } of finished) {
-      if (!outcome.seen || outcome.state!.moves === lease.state.moves) continue;
-      outcome.seen = EntryMemory.merge(outcome.seen, await this.#store.getSeen(lease.url));
-    }
-  }
-
-  /** The state to store for each feed, with its next poll. */
-  #planned(finished: Finished[], now: number): State[] {
-    const feeds = finished.map(({ lease, outcome }) => {
-      const state = outcome.state ? withEdits(outcome.state, lease.state) : lease.state;
-      const hold: Wait = { after: "hold", now: state.next, paused: false };
-      // A refresh that came during the poll needs its time, even if the poll set none.
-      const needsTime = outcome.state && isWoken(state) && state.reason !== "gone";
-      const wait = outcome.wait ?? (needsTime ? hold : undefined);
-      return { url: lease.url, state, wait: wait! };
-    });
-    const waiting = feeds.filter(({ wait }) => wait);
-    for (const [index, plan] of schedule(waiting, this.#config).entries()) {
-      // It is a copy, made just above.
-      Object.assign(waiting[index].state, plan);
-    }
-    return feeds.map(({ state }) => rewound(state, now, this.#config) ?? state);
-  }
-
-  /** Reads a held feed again. It is still ours if the only writes since our own were edits. */
-  async #reload(lease: Lease, wasRefused: boolean): Promise<void> {
-    const { url, stamp } = lease;
-    const { feed } = await findFeed(this.#store, url, this.#config.client.now());
-    if (lease.lost || lease.stamp !== stamp) return;
-    const isOurs = feed?.row.leased && isSameLease(feed.row.stamp, stamp) &&
-      (feed.row.url === url || !this.#held.has(feed.row.url));
-    if (!isOurs) {
-      // A feed that has been sent may be changing through a commit or a move of our own.
-      if (wasRefused || !lease.started) this.#drop(lease);
-      return;
-    }
-    this.#held.delete(url);
-    Object.assign(lease, { url: feed.row.url, state: feed.state, stamp: feed.row.stamp });
-    this.#held.set(lease.url, lease);
+  /** A lease that was taken under a clock far ahead is void, as any wait is. */
+  #timeLeft(end: number, now: number): number {
+    return isFromTheFuture(end - this.#config.lease, now) ? 0 : end - now;
   }
 
   #drop(lease: Lease): void {
-    if (this.#held.get(lease.url) === lease) this.#held.delete(lease.url);
-    lease.lost = true;
+    this.#held.delete(lease);
+    lease.isLost = true;
   }
 }

@@ -1,8 +1,9 @@
 import { SECOND } from "../../internal/units.ts";
 import { sleep } from "../../internal/wait.ts";
+import type { FeedRow } from "../../store/feed_store.ts";
 import { StoreError } from "../../store/store_error.ts";
 import type { Config } from "../_config.ts";
-import type { CompleteStore } from "../health/_complete_store.ts";
+import type { CompleteStore } from "../../store/complete_store.ts";
 
 const PASSING_CODES = ["unavailable", "locked", "full"];
 const LONGEST_PAUSE = 15 * SECOND;
@@ -14,7 +15,7 @@ const LONGEST_PAUSE = 15 * SECOND;
 export function patientStore({ store, notify }: Config, signal: AbortSignal): CompleteStore {
   let isDown = false;
 
-  async function persist(call: () => Promise<unknown>): Promise<unknown> {
+  async function persist<T>(call: () => Promise<T>): Promise<T> {
     for (let pause = SECOND / 4;; pause = Math.min(2 * pause, LONGEST_PAUSE)) {
       try {
         const result = await call();
@@ -35,11 +36,22 @@ export function patientStore({ store, notify }: Config, signal: AbortSignal): Co
     }
   }
 
+  /** A listing that fails starts again, so it may give a row twice. */
+  async function* listAll(): AsyncGenerator<FeedRow> {
+    let rows: AsyncIterator<FeedRow> | undefined;
+    const next = (): Promise<IteratorResult<FeedRow>> =>
+      (rows ??= store.listFeeds()[Symbol.asyncIterator]()).next().catch((error) => {
+        rows = undefined;
+        throw error;
+      });
+    for (let row = await persist(next); !row.done; row = await persist(next)) yield row.value;
+  }
+
   // The target is a blank object, since a proxy may not replace the methods of a frozen one.
   return new Proxy({} as CompleteStore, {
     get(_target, name: keyof CompleteStore): unknown {
       const method = store[name]?.bind(store) as (...args: unknown[]) => Promise<unknown>;
-      if (!method || name === "listFeeds") return method;
+      if (name === "listFeeds") return listAll;
       return (...args: unknown[]) => persist(() => method(...args));
     },
   });

@@ -1,110 +1,94 @@
-import { SECOND } from "../../internal/units.ts";
-import { hostOf } from "../../internal/url.ts";
-import type { Outcome } from "../policy/_decide.ts";
-import { holdBack, holdForOutage, RELEASE } from "../policy/_hold_back.ts";
-import type { State } from "../record/_state.ts";
-import type { RoundContext } from "./_context.ts";
-import type { Lease } from "./_leases.ts";
-import type { Waiter } from "./_rate_limiter.ts";
+import type { FeedStore } from "../../store/feed_store.ts";
+import type { Hosts } from "../health/_hosts.ts";
+import type { Hold } from "../policy/_hold_back.ts";
+import { type Kind, NO_HOST, type RateLimiter, type Waiter } from "./_rate_limiter.ts";
+import type { SharedTurns } from "./_shared_turns.ts";
 
-/** For this long after its claim, a feed is sent without a look for edits by other processes. */
-const TRUSTED_FOR = SECOND;
-
-/** Thrown, through the request path if need be, when a poll ends without a result. */
+/** Thrown, through the request path if need be, when a request is held back. */
 export class NotSent {
-  constructor(readonly outcome: Outcome) {}
+  constructor(readonly hold: Hold, readonly host: string) {}
 }
 
-/** Whether a feed is likely to hold its slot until the time-out. */
-export function isSuspect({ failures, lastError, interrupted }: State): boolean {
-  return interrupted === true || failures > 0 && lastError?.code !== "handler";
+/** What keeps requests within the limits of their hosts. */
+export interface Traffic {
+  store: FeedStore;
+  limiter: RateLimiter;
+  hosts: Hosts;
+  turns: SharedTurns;
 }
 
-/** One poll's leave to send requests: to its feed's host, and to those that it is led to. */
+/** Whoever wants to send the requests. */
+export interface Errand {
+  kind: Kind;
+  /** Why a request to `host` is not to be sent now; nothing if it is. */
+  holdAt(host: string, isFirst: boolean): Hold | undefined;
+  /** Brings up to date what `holdAt` goes by, after a wait. */
+  catchUp?(): Promise<void> | undefined;
+}
+
+/** One errand's leave to send requests: to its own host, and to those that it is led to. */
 export class Permit implements Waiter {
-  readonly isSuspect: boolean;
+  readonly kind: Kind;
   /** The host of the latest request. */
-  hostName = "";
-  readonly #context: RoundContext;
-  readonly #lease: Lease;
-  readonly #url: string;
-  #refusal: Outcome | undefined;
-  #endProbe: (() => void) | undefined;
-  #readAt = Date.now();
+  hostName = NO_HOST;
+  /** It has been let through for a request. */
+  hasSent = false;
+  isIn = false;
+  readonly #traffic: Traffic;
+  readonly #errand: Errand;
+  #hold: Hold | undefined;
 
-  constructor(context: RoundContext, lease: Lease) {
-    this.#context = context;
-    this.#lease = lease;
-    this.#url = lease.url;
-    this.isSuspect = isSuspect(lease.state);
+  constructor(traffic: Traffic, errand: Errand) {
+    this.kind = errand.kind;
+    this.#traffic = traffic;
+    this.#errand = errand;
   }
 
   isWanted(): boolean {
-    const { config, hosts, signal, mode } = this.#context;
-    const { state, lost, started } = this.#lease;
-    const now = config.client.now();
-    this.#refusal = signal.aborted || !started && (lost || this.#lease.url !== this.#url)
-      ? RELEASE
-      : holdBack(state, now, hosts.restsUntil(this.hostName, now), mode);
-    return !this.#refusal;
+    this.#hold = this.#errand.holdAt(this.hostName, !this.hasSent);
+    return this.#hold === undefined;
   }
 
-  /** Resolves when the feed itself may be asked. */
-  async waitForFirst(): Promise<void> {
-    const { config, network } = this.#context;
-    const { state } = this.#lease;
-    // A feed that has not failed in this outage is always tried, since it may prove us wrong.
-    if (state.reason === "offline" && network.isDown) {
-      this.#endProbe = network.startProbe(config.client.now());
-      const until = this.#endProbe ? undefined : await network.downAfterProbes();
-      if (until) throw new NotSent(holdForOutage(state, config.client.now(), until));
-    }
-    await this.waitAt(hostOf(this.#url));
-  }
-
-  /** Resolves at the moment when a request to `host` may be sent. */
+  /** Resolves at the moment when a request to `host` may be sent, or else throws `NotSent`. */
   async waitAt(host: string): Promise<void> {
-    const { config, limiter, hosts, turns } = this.#context;
+    const { store, limiter, hosts, turns } = this.#traffic;
     this.hostName = host;
-    while (true) {
-      const name = hosts.groupOf(host);
-      if (!await limiter.enter(this, name)) throw new NotSent(this.#refusal!);
-      if (!this.#lease.started && await this.#catchUp() && !this.isWanted()) continue;
-      const wait = config.hostGap > 0 ? await turns.take(name) : 0;
-      if (wait === 0) break;
-      limiter.postpone(this, wait);
+    for (let isShared = false;;) {
+      const name = hosts.records.groupOf(host);
+      if (!await limiter.enter(this, name)) throw new NotSent(this.#hold!, host);
+      // The worker that had the last turn may have been told to wait.
+      if (isShared) await hosts.load(store);
+      await this.#errand.catchUp?.();
+      const isClear = (): boolean => this.isWanted() && hosts.shortWait(name) <= 0;
+      if (!isClear()) continue;
+      const gap = hosts.gapAt(name);
+      const wait = gap > 0 ? await turns.take(name, gap) : 0;
+      if (wait === 0 && isClear()) break;
+      isShared = true;
+      limiter.postpone(this, wait || gap);
     }
-    this.#lease.started = true;
+    this.hasSent = true;
   }
 
-  /** After a long wait, reads the feed again. False if there was no need. */
-  #catchUp(): Promise<boolean> | false {
-    const { config: { client }, leases } = this.#context;
-    const lease = this.#lease;
-    // After the machine has slept, another worker may have had this feed.
-    if (lease.end <= client.now()) return leases.renew([lease], client.now()).then(() => true);
-    if (Date.now() - this.#readAt < TRUSTED_FOR) return false;
-    this.#readAt = Date.now();
-    return leases.reload([lease.url]).then(() => true);
-  }
-
-  /** Throws if the feed has been removed, or moved by its user, since it was claimed. */
-  checkStillOurs(): void {
-    if (this.#lease.lost || this.#lease.url !== this.#url) throw new NotSent(RELEASE);
+  /** Waits for a slot in which to call the handler, unless it has one. False if it is not wanted. */
+  async waitForSlot(): Promise<boolean> {
+    this.hostName = NO_HOST;
+    if (!this.isIn && !await this.#traffic.limiter.enter(this, NO_HOST)) return false;
+    this.answered();
+    await this.#errand.catchUp?.();
+    return this.isWanted();
   }
 
   sending(): void {
-    this.#context.limiter.sending(this);
+    this.#traffic.limiter.sending(this);
   }
 
   /** Frees the host, and keeps the slot. */
   answered(): void {
-    this.#context.limiter.answered(this);
-    this.#endProbe?.();
+    this.#traffic.limiter.answered(this);
   }
 
   release(): void {
-    this.#context.limiter.leave(this);
-    this.#endProbe?.();
+    this.#traffic.limiter.leave(this);
   }
 }

@@ -1,4 +1,4 @@
-import type { CompleteStore } from "../health/_complete_store.ts";
+import type { CompleteStore } from "../../store/complete_store.ts";
 
 // Taken now, so that a program's fake timers cannot hold back feeds that need not wait.
 const { setTimeout, clearTimeout } = globalThis;
@@ -12,6 +12,7 @@ const WAIT_SHARE = 0.02;
 
 interface Request {
   host: string;
+  gap: number;
   resolve(wait: number): void;
   reject(error: unknown): void;
 }
@@ -19,21 +20,19 @@ interface Request {
 /** Makes `hostGap` hold across workers, by taking each turn at a host from the store, in batches. */
 export class SharedTurns {
   readonly #store: CompleteStore;
-  readonly #gap: number;
   #queue: Request[] = [];
   #isTaking = false;
   #lastBatchSize = 0;
   #onFull: (() => void) | undefined;
 
-  constructor(store: CompleteStore, gap: number) {
+  constructor(store: CompleteStore) {
     this.#store = store;
-    this.#gap = gap;
   }
 
   /** Gives 0 if a request may start now, or else how long another worker's turn still lasts. */
-  take(host: string): Promise<number> {
+  take(host: string, gap: number): Promise<number> {
     return new Promise((resolve, reject) => {
-      if (this.#queue.push({ host, resolve, reject }) >= FULL_BATCH) this.#onFull?.();
+      if (this.#queue.push({ host, gap, resolve, reject }) >= FULL_BATCH) this.#onFull?.();
       if (!this.#isTaking) this.#takeAll();
     });
   }
@@ -44,11 +43,13 @@ export class SharedTurns {
     await undefined;
     while (this.#queue.length > 0) {
       if (this.#lastBatchSize >= BUSY_BATCH && this.#queue.length < FULL_BATCH) await this.#fill();
-      // The limiter lets one feed of a host start at a time, so the hosts are distinct.
-      const batch = this.#queue.splice(0);
+      // A store takes one request for each host at a time.
+      const batch = [...new Map(this.#queue.map((request) => [request.host, request])).values()];
+      const taken = new Set(batch);
+      this.#queue = this.#queue.filter((request) => !taken.has(request));
       this.#lastBatchSize = batch.length;
       try {
-        const turns = batch.map(({ host }) => ({ host, gap: this.#gap }));
+        const turns = batch.map(({ host, gap }) => ({ host, gap }));
         const waits = await this.#store.takeTurns(turns, Date.now());
         for (const [index, { resolve }] of batch.entries()) resolve(waits[index]);
       } catch (error) {
@@ -62,7 +63,7 @@ export class SharedTurns {
     let timer: ReturnType<typeof setTimeout> | undefined;
     await new Promise<void>((resolve) => {
       this.#onFull = resolve;
-      timer = setTimeout(resolve, Math.min(LONGEST_WAIT, WAIT_SHARE * this.#gap));
+      timer = setTimeout(resolve, Math.min(LONGEST_WAIT, WAIT_SHARE * this.#queue[0].gap));
     });
     clearTimeout(timer);
   }

@@ -1,205 +1,180 @@
-import { deflateSync, inflateSync } from "node:zlib";
 import type { Entry } from "../../feed/types.ts";
-import { fromUtf8, NO_BYTES } from "../../internal/bytes.ts";
-import { hash48 } from "../../internal/hash.ts";
+import { NO_BYTES } from "../../internal/bytes.ts";
+import type { BacklogSummary } from "../record/_state.ts";
+import { type Contents, pack, unpack } from "./_backlog_bytes.ts";
 import type { FeedHead, Item } from "./_document.ts";
-import { dateOf, type EntryRecord, isCurrent } from "./_traits.ts";
-import { allIds, type Remembered } from "./_layout.ts";
+import {
+  ANYONE,
+  byMark,
+  type Debt,
+  isUntaken,
+  type Kept,
+  keyOf,
+  markOf,
+  newKept,
+} from "./_kept.ts";
+import type { Remembered } from "./_layout.ts";
+import type { EntryRecord } from "./_traits.ts";
 
-/** What has been fetched and not yet handled. */
-export interface Backlog {
+/** The entries that have been fetched and not yet handled, newest first. */
+export class Backlog implements Contents {
   /** The feed as it was when the entries were kept. */
-  head?: FeedHead;
-  entries: Entry[];
-  edited: Entry[];
-  /** Some entries did not fit, and have since left the feed. */
-  lost: boolean;
-}
+  head: FeedHead | undefined;
+  kept: Kept[] = [];
+  /** Entries have been lost, and no handler has heard of that yet. */
+  isLost = false;
+  /** How many have been lost since the backlog was read, because they did not fit. */
+  dropped = 0;
 
-type List = "entries" | "edited";
-
-interface StoredBacklog extends Backlog {
-  /** A letter for each remembered id: "n" for a new entry that did not fit, "e" for an edit. */
-  omitted: string;
-}
-
-const LETTERS: Record<List, string> = { entries: "n", edited: "e" };
-/** Bounds the memory and time that a backlog takes, however well it compresses. */
-const MOST_CHARACTERS = 16_000_000;
-/** So that the next try is likely to fit. */
-const MARGIN = 0.95;
-
-/** The unhandled entries: whole as far as they fit, and the rest by their ids. */
-export class Unhandled {
-  backlog: Backlog = { entries: [], edited: [], lost: false };
-  /** The ids of those that did not fit, which the next document has to bring back. */
-  readonly omitted = new Map<number, List>();
-  /** The last `pack` left some out. */
-  hasOverflowed = false;
-  /** Entries as they were before a handler could change them. */
-  readonly #originals = new Map<Entry, Entry>();
-
-  constructor(bytes: Uint8Array, remembered: Remembered) {
-    if (bytes.length === 0) return;
-    try {
-      const { omitted, ...backlog }: StoredBacklog = JSON.parse(
-        fromUtf8(inflateSync(bytes)),
-        (_, value) => value?.$date === undefined ? value : new Date(value.$date),
-      );
-      for (const [index, id] of omitted ? allIds(remembered).entries() : []) {
-        if (omitted[index] === LETTERS.entries) this.omitted.set(id, "entries");
-        if (omitted[index] === LETTERS.edited) this.omitted.set(id, "edited");
-      }
-      this.backlog = backlog;
-      this.preserve([...backlog.entries, ...backlog.edited]);
-    } catch {
-      // zlib's checksum has shown damage.
-      this.backlog.lost = true;
-    }
+  constructor(bytes: Uint8Array, remembered: Remembered, format2Key: number | undefined) {
+    if (bytes.length > 0) Object.assign(this, unpack(bytes, remembered));
+    if (format2Key !== undefined) this.makeKeys(format2Key);
   }
 
   get isEmpty(): boolean {
-    const { entries, edited, lost } = this.backlog;
-    return entries.length + edited.length + this.omitted.size === 0 && !lost;
+    return this.kept.length === 0 && !this.isLost;
   }
 
-  /** The ids of the unhandled entries. */
+  /** The ids of the kept entries. */
   ids(): Set<number> {
-    const whole = [...this.backlog.entries, ...this.backlog.edited].map(({ id }) => hash48(id));
-    return new Set([...whole, ...this.omitted.keys()]);
+    return new Set(this.kept.map((kept) => markOf(kept).id));
   }
 
-  /** Notes how entries are now, in case they come back to be kept. */
-  preserve(entries: Entry[]): void {
-    for (const entry of entries) this.#originals.set(entry, copyOf(entry));
+  summary(now: number): BacklogSummary {
+    let [since, retryAt, documentAt] = [Infinity, Infinity, Infinity];
+    for (const { entry, debts, since: given } of this.kept) {
+      since = Math.min(since, given, now);
+      for (const { dueAt } of debts.values()) {
+        if (entry) retryAt = Math.min(retryAt, dueAt ?? Infinity);
+        else documentAt = Math.min(documentAt, dueAt ?? 0);
+      }
+    }
+    const ifAny = (time: number): number | undefined => time < Infinity ? time : undefined;
+    const times = { since: ifAny(since), retryAt: ifAny(retryAt), documentAt: ifAny(documentAt) };
+    return { count: this.kept.length, ...times };
+  }
+
+  /** Puts what a poll has found in front. Without a `dueAt`, it waits for the next poll. */
+  add(
+    found: { fresh: Entry[]; edited: Entry[]; reused: Set<Entry> },
+    now: number,
+    dueAt?: number,
+  ): void {
+    const keep = (entry: Entry, isEdit: boolean): Kept => {
+      const kept = newKept(entry, now);
+      kept.debts.set(ANYONE, { tries: 0, dueAt });
+      return Object.assign(kept, { isEdit, isReused: found.reused.has(entry) });
+    };
+    const fresh = found.fresh.map((entry) => keep(entry, false));
+    this.kept = fresh.concat(found.edited.map((entry) => keep(entry, true)), this.kept);
   }
 
   /**
-   * Brings the backlog up to date with a document's known items, each given with what was
-   * remembered of it. Returns the items that are in the backlog.
+   * The entries that have a debt that is due, as a handler gets them. It may do as it likes with
+   * them, since copies stay behind.
    */
-  refresh(known: Map<Item, EntryRecord>, head: FeedHead): Set<Item> {
+  bring(isDue: (debt: Debt) => boolean): Map<Entry, Kept> {
+    const brought = new Map<Entry, Kept>();
+    for (const kept of this.kept) {
+      if (!kept.entry || ![...kept.debts.values()].some(isDue)) continue;
+      brought.set(kept.entry, kept);
+      kept.entry = copyOf(kept.entry);
+    }
+    return brought;
+  }
+
+  dropDelivered(): void {
+    this.kept = this.kept.filter(({ debts }) => debts.size > 0);
+  }
+
+  /** Fixes each entry's key, which must outlast any change to the entry or to its feed's URL. */
+  makeKeys(feedKey: number): void {
+    for (const kept of this.kept) if (kept.entry) keyOf(kept, feedKey);
+  }
+
+  /**
+   * Brings the entries up to date with a document's known items, each given with what was
+   * remembered of it. Gives the items that nobody has had yet, whose changes are no edits.
+   */
+  refresh(known: Map<Item, EntryRecord>): Set<Item> {
     const waiting = new Set<Item>();
-    if (this.isEmpty) return waiting;
-    const lists = { entries: [...this.backlog.entries], edited: [...this.backlog.edited] };
-    const places = new Map<string, [List, number]>();
-    for (const list of ["edited", "entries"] as const) {
-      for (const [index, entry] of lists[list].entries()) {
-        // The notices of a feed with no guids differ in their dates alone.
-        places.set(`${hash48(entry.id)} ${dateOf(entry)}`, [list, index]);
+    for (const isEdit of this.isEmpty ? [] : [false, true]) {
+      const list = this.kept.filter((kept) => !!kept.isEdit === isEdit);
+      const find = byMark(list.map((kept) => [markOf(kept), kept]));
+      for (const [item, old] of known) {
+        const kept = item.entry && find(old);
+        if (!kept) continue;
+        Object.assign(kept, { entry: item.entry, mark: undefined });
+        if (isUntaken(kept)) waiting.add(item);
       }
     }
-    const restored: Record<List, Entry[]> = { entries: [], edited: [] };
-    for (const [item, { id, date }] of known) {
-      const [place, omittedFrom] = [places.get(`${id} ${date}`), this.omitted.get(id)];
-      if (!item.entry || !(place ?? omittedFrom)) continue;
-      if (place) lists[place[0]][place[1]] = item.entry;
-      else {
-        restored[omittedFrom!].push(item.entry);
-        this.omitted.delete(id);
-      }
-      this.preserve([item.entry]);
-      waiting.add(item);
-    }
-    this.backlog = {
-      head: this.backlog.head ?? head,
-      entries: [...restored.entries, ...lists.entries],
-      edited: [...restored.edited, ...lists.edited],
-      lost: this.backlog.lost,
-    };
     return waiting;
   }
 
-  /** Gives up the omitted entries, and returns the ids of those that were never delivered. */
+  /** Gives up the entries that did not fit. Gives the ids of those that nobody has had. */
   giveUp(): Set<number> {
-    const ids = new Set([...this.omitted].flatMap(([id, list]) => list === "entries" ? id : []));
-    this.omitted.clear();
-    this.backlog.lost ||= ids.size > 0;
-    return ids;
+    const lost = this.kept.filter(({ entry, isEdit }) => !entry && !isEdit);
+    this.kept = this.kept.filter(({ entry }) => entry);
+    this.dropped += lost.length;
+    this.isLost ||= lost.length > 0;
+    return new Set(lost.filter(isUntaken).map((kept) => markOf(kept).id));
   }
 
-  /** Adds the backlog of another feed. An entry that either feed has handled is dropped. */
-  merge(other: Unhandled, ownIds: Set<number>, otherIds: Set<number>): void {
-    const othersNew = new Set(other.backlog.entries.map(({ id }) => hash48(id)));
-    const isHandled = (id: number): boolean =>
-      otherIds.has(id) && !othersNew.has(id) && other.omitted.get(id) !== "entries";
-    const onlyOthers = (list: List): Entry[] =>
-      other.backlog[list].filter(({ id }) => !ownIds.has(hash48(id)));
-    const { head, entries, edited, lost } = this.backlog;
-    this.backlog = {
-      head: head ?? other.backlog.head,
-      entries: [...entries.filter(({ id }) => !isHandled(hash48(id))), ...onlyOthers("entries")],
-      edited: [...edited, ...onlyOthers("edited")],
-      lost: lost || other.backlog.lost,
-    };
-    for (const id of this.omitted.keys()) if (isHandled(id)) this.omitted.delete(id);
-    for (const [id, list] of other.omitted) if (!ownIds.has(id)) this.omitted.set(id, list);
-  }
-
-  /** At most `room` bytes, with as many whole entries as fit. */
-  pack(remembered: Remembered, room: number): Uint8Array {
-    this.hasOverflowed = false;
-    if (this.isEmpty) return NO_BYTES;
-    const candidates = this.#byPriority(remembered);
-    for (let budget = MOST_CHARACTERS;;) {
-      const [omitted, kept] = [new Map(this.omitted), new Set<Entry>()];
-      let used = 0;
-      for (const { entry, id, list, length } of candidates) {
-        if (used + length > budget) omitted.set(id, list);
-        else {
-          used += length;
-          kept.add(entry);
-        }
-      }
-      const bytes = deflateSync(JSON.stringify({
-        head: budget > 0 ? this.backlog.head : undefined,
-        entries: this.#unchanged("entries").filter((entry) => kept.has(entry)),
-        edited: this.#unchanged("edited").filter((entry) => kept.has(entry)),
-        ...this.#describe(omitted, remembered),
-      }, tagDates));
-      this.hasOverflowed = kept.size < candidates.length;
-      if (bytes.length <= room || budget === 0) return bytes;
-      budget = Math.floor(used * MARGIN * room / bytes.length);
-    }
-  }
-
-  #unchanged(list: List): Entry[] {
-    return this.backlog[list].map((entry) => this.#originals.get(entry) ?? entry);
-  }
-
-  /** First the new entries that have left the feed, then those that will leave next, then edits. */
-  #byPriority({ records }: Remembered): { entry: Entry; id: number; list: List; length: number }[] {
-    const current = new Set(records.filter(isCurrent).map(({ id }) => id));
-    return (["entries", "edited"] as const).flatMap((list) =>
-      this.#unchanged(list).reverse()
-        .map((entry) => ({
-          entry,
-          id: hash48(entry.id),
-          list,
-          length: JSON.stringify(entry).length,
-        }))
-        .sort((a, b) => Number(current.has(a.id)) - Number(current.has(b.id)))
+  /**
+   * Adds another feed's backlog. Each side comes with a test for the entries that it has fetched.
+   * If both backlogs stem from `base`, what either has dropped of that stays dropped.
+   */
+  join(other: Backlog, knows: [Knows, Knows], base: Backlog | undefined): void {
+    const [inOurs, inTheirs, inBase] = [this, other, base].map((backlog) =>
+      finderIn(backlog?.kept)
     );
+    // An entry for particular destinations is still owed to them, whoever else has had it.
+    const isSettled = (kept: Kept, isKnownThere: Knows): boolean =>
+      inBase(kept) !== undefined || kept.paid !== undefined && isKnownThere(kept);
+    const ours = this.kept.filter((kept) => inTheirs(kept) || !isSettled(kept, knows[1]));
+    const theirs = other.kept.filter((kept) => !inOurs(kept) && !isSettled(kept, knows[0]));
+    for (const kept of ours) {
+      const twin = inTheirs(kept);
+      if (twin) joinDebts(kept, twin, inBase(kept));
+    }
+    this.kept = [...ours, ...theirs];
+    this.head ??= other.head;
+    this.isLost ||= other.isLost && !base?.isLost;
   }
 
-  #describe(
-    omitted: Map<number, List>,
-    remembered: Remembered,
-  ): Pick<StoredBacklog, "omitted" | "lost"> {
-    if (omitted.size === 0) return { omitted: "", lost: this.backlog.lost };
-    const ids = allIds(remembered);
-    const isRemembered = new Set(ids);
-    return {
-      omitted: ids.map((id) => omitted.has(id) ? LETTERS[omitted.get(id)!] : " ").join(""),
-      lost: this.backlog.lost ||
-        [...omitted].some(([id, list]) => list === "entries" && !isRemembered.has(id)),
-    };
+  /** At most `room` bytes. The entries that do not fit are left without their `entry`. */
+  pack(remembered: Remembered, room: number): Uint8Array {
+    if (this.isEmpty) return NO_BYTES;
+    const count = this.kept.length;
+    const bytes = pack(this, remembered, room);
+    this.dropped += count - this.kept.length;
+    return bytes;
   }
 }
 
-function tagDates(this: Record<string, unknown>, key: string, value: unknown): unknown {
-  const original = this[key];
-  return original instanceof Date ? { $date: original.getTime() } : value;
+type Knows = (kept: Kept) => boolean;
+
+/** Finds the same entry in another list: by its key, or if it came through another feed, its mark. */
+function finderIn(list: Kept[] = []): (kept: Kept) => Kept | undefined {
+  const [entries, edits] = [false, true].map((isEdit) => {
+    const some = list.filter((kept) => !!kept.isEdit === isEdit);
+    const byKey = new Map(some.flatMap((kept) => kept.key ? [[kept.key, kept]] : []));
+    const find = byMark(some.map((kept) => [markOf(kept), kept]));
+    return (kept: Kept) => byKey.get(kept.key!) ?? find(markOf(kept));
+  });
+  return (kept) => kept.isEdit ? edits(kept) : entries(kept);
+}
+
+/** Gives `kept` the debts of its `twin` too, but none of `base` that either has paid. */
+function joinDebts(kept: Kept, twin: Kept, base: Kept | undefined): void {
+  const debts = new Map([...twin.debts, ...kept.debts]);
+  for (const destination of base?.debts.keys() ?? []) {
+    if (!kept.debts.has(destination) || !twin.debts.has(destination)) debts.delete(destination);
+  }
+  const isOpen = base ? kept.paid && twin.paid : kept.paid ?? twin.paid;
+  kept.paid = isOpen && new Set([...kept.paid ?? [], ...twin.paid ?? []]);
+  kept.debts = debts.size > 0 ? debts : kept.debts;
+  kept.entry ??= twin.entry;
 }
 
 /** A deep copy that shares the strings, which `structuredClone` would write out again. */

@@ -1,10 +1,12 @@
 import { Buffer } from "node:buffer";
 import type { Entry } from "../../feed/types.ts";
 import { SECOND } from "../../internal/units.ts";
-import { type Backlog, Unhandled } from "./_backlog.ts";
+import type { BacklogSummary } from "../record/_state.ts";
+import { Backlog } from "./_backlog.ts";
 import { isBumped, overlapsLastDocument } from "./_continuity.ts";
-import { type FeedDocument, type FeedHead, isCutOff, type Item } from "./_document.ts";
+import { type FeedDocument, isCutOff, type Item } from "./_document.ts";
 import { findEdits } from "./_edits.ts";
+import { type Kept, markOf } from "./_kept.ts";
 import { allIds, bound, decodeSeen, encodeSeen, type Remembered } from "./_layout.ts";
 import { type MatchOptions, recognise, type Recognition } from "./_match.ts";
 import {
@@ -46,6 +48,14 @@ export interface Sifted {
   newestKnown?: number;
 }
 
+/** What a poll has made of the memory that it read. */
+export interface MemoryChange {
+  base: Uint8Array;
+  /** Absent if nothing is worth a write. */
+  seen?: Uint8Array;
+  backlog: BacklogSummary;
+}
+
 /** Fewer items than this cost less to read again than the memory costs to write. */
 const ITEMS_WORTH_A_WRITE = 100;
 /** A poll reads the clock again after it has sifted, so its two times differ a little. */
@@ -55,28 +65,41 @@ const AT_REST = (1 << FIRST_EDIT_BIT) - 1;
 
 /** What a feed remembers of its entries. One instance serves one poll. */
 export class EntryMemory {
+  /** What has been fetched and not handled. `sift` brings it up to date. */
+  readonly backlog: Backlog;
   readonly #seen: Uint8Array;
   readonly #remembered: Remembered;
-  readonly #unhandled: Unhandled;
   /** The ids that older pages of this poll have added. */
   readonly #olderIds = new Set<number>();
-  #mayHaveChanged = false;
-  #hasEncoded = false;
+  #mayHaveChanged: boolean;
 
   /** `seen` may be empty, of format 1 or damaged. */
-  constructor(seen: Uint8Array) {
+  constructor(seen: Uint8Array, format2Key?: number) {
     const [remembered, backlog] = decodeSeen(seen);
     this.#seen = seen;
     this.#remembered = remembered;
-    this.#unhandled = new Unhandled(backlog, remembered);
+    this.backlog = new Backlog(backlog, remembered, format2Key);
+    this.#mayHaveChanged = backlog.length > 0;
   }
 
-  /** The memory of two feeds that have become one. */
-  static merge(first: Uint8Array, second: Uint8Array): Uint8Array {
-    const [memory, other] = [new EntryMemory(first), new EntryMemory(second)];
-    const [into, from] = [memory.#remembered, other.#remembered];
-    const ownIds = new Set(allIds(into));
-    memory.#unhandled.merge(other.#unhandled, ownIds, new Set(allIds(from)));
+  /** A poll's change, made to the bytes that are stored now. Another feed may have joined. */
+  static rebase(change: MemoryChange, stored: Uint8Array, now: number): MemoryChange {
+    if (Buffer.compare(change.base, stored) === 0) return change;
+    const memory = new EntryMemory(change.seen ?? change.base);
+    memory.join(new EntryMemory(stored), new EntryMemory(change.base));
+    const { seen = memory.#seen, backlog } = memory.change(now);
+    return { base: stored, seen, backlog };
+  }
+
+  /** Nothing is remembered, as of a feed that has never had an entry. */
+  get isBlank(): boolean {
+    return this.#seen.length === 0;
+  }
+
+  /** Adds the memory of another feed, or of another poll that began with the same `base`. */
+  join(other: EntryMemory, base?: EntryMemory): void {
+    const [into, from] = [this.#remembered, other.#remembered];
+    this.backlog.join(other.backlog, [knows(into), knows(from)], base?.backlog);
     const withTraits = new Set(into.records.map(({ id }) => id));
     into.records = byTurns(into.records, from.records.filter(({ id }) => !withTraits.has(id)))
       .sort((a, b) => (b.flags & CURRENT) - (a.flags & CURRENT));
@@ -85,21 +108,7 @@ export class EntryMemory {
     into.formerIds = [...new Set(byTurns(into.formerIds, from.formerIds))];
     into.siftedAt = Math.min(into.siftedAt, from.siftedAt);
     into.longest = Math.max(into.longest, from.longest);
-    memory.#mayHaveChanged = first.length + second.length > 0;
-    return memory.encode() ?? first;
-  }
-
-  /** What has been fetched and not handled. Read it after `sift`, which brings it up to date. */
-  get backlog(): Backlog {
-    return this.#unhandled.backlog;
-  }
-
-  /**
-   * Some unhandled entries did not fit in the backlog, and only the document can bring them back,
-   * so the next poll must sift it even if it has not changed. Read it after `encode`.
-   */
-  get needsDocument(): boolean {
-    return this.#unhandled.hasOverflowed || this.#unhandled.omitted.size > 0;
+    this.#mayHaveChanged ||= !other.isBlank;
   }
 
   /**
@@ -135,16 +144,15 @@ export class EntryMemory {
     let edited: Entry[] = [];
     if (options.older) this.#rememberOlder(unknown);
     else {
-      const waiting = this.#unhandled.refresh(known, document.head);
+      const waiting = this.backlog.refresh(known);
       edited = findEdits(recognition, followsLast)
         .filter((item) => !waiting.has(item)).map(({ entry }) => entry!);
-      if (!isCutOff(document.head)) this.#forget(this.#unhandled.giveUp());
+      if (!isCutOff(document.head)) this.giveUpOmitted();
       // An empty document is more often a publisher's slip than the end of all its entries.
       if (items.length > 0) this.#remember(items, recognition);
       remembered.siftedAt = options.now;
     }
     this.#mayHaveChanged ||= unknown.length > 0;
-    this.#unhandled.preserve([...fresh, ...edited]);
     return {
       fresh,
       edited,
@@ -158,27 +166,21 @@ export class EntryMemory {
     };
   }
 
-  /** Replaces the backlog. Empty lists clear it, and `lost` with it. */
-  keep(head: FeedHead, entries: Entry[], edited: Entry[], lost: boolean): void {
-    this.#mayHaveChanged ||= !this.#unhandled.isEmpty || entries.length + edited.length > 0;
-    this.#unhandled.backlog = entries.length + edited.length > 0
-      ? { head, entries, edited, lost }
-      : { entries, edited, lost: false };
-  }
-
-  /** The new `seen`, or undefined if nothing has changed that is worth a write. */
-  encode(): Uint8Array | undefined {
-    if (!this.#mayHaveChanged) return undefined;
-    const [remembered, room] = bound(this.#remembered, !this.#unhandled.isEmpty);
-    const bytes = encodeSeen(remembered, this.#unhandled.pack(remembered, room));
-    // Once other bytes have been given out, the store may no longer hold those it began with.
-    this.#hasEncoded ||= Buffer.compare(bytes, this.#seen) !== 0;
-    return this.#hasEncoded ? bytes : undefined;
+  /** What is to be stored. Entries that do not fit in the backlog are left out of it by this. */
+  change(now: number): MemoryChange {
+    const { backlog } = this;
+    let seen: Uint8Array | undefined;
+    if (this.#mayHaveChanged || !backlog.isEmpty) {
+      const [remembered, room] = bound(this.#remembered, !backlog.isEmpty);
+      seen = encodeSeen(remembered, backlog.pack(remembered, room));
+      if (Buffer.compare(seen, this.#seen) === 0) seen = undefined;
+    }
+    return { base: this.#seen, seen, backlog: backlog.summary(now) };
   }
 
   /** The current records whose items need not be read again, by the hash of their bytes. */
   #skippable(): Map<number | undefined, EntryRecord> {
-    const unhandled = this.#unhandled.ids();
+    const unhandled = this.backlog.ids();
     const skippable = new Map<number | undefined, EntryRecord>();
     for (const record of this.#remembered.records) {
       if (!isCurrent(record)) break;
@@ -228,14 +230,20 @@ export class EntryMemory {
     for (const { id } of added) this.#olderIds.add(id);
   }
 
-  /** An entry that was never delivered is new if it comes back. */
-  #forget(ids: Set<number>): void {
+  /** No document will bring back the entries that did not fit. If one does after all, they are new. */
+  giveUpOmitted(): void {
+    const ids = this.backlog.giveUp();
     if (ids.size === 0) return;
     const remembered = this.#remembered;
     remembered.records = remembered.records.filter(({ id }) => !ids.has(id));
     remembered.ids = remembered.ids.filter((id) => !ids.has(id));
     this.#mayHaveChanged = true;
   }
+}
+
+function knows(remembered: Remembered): (kept: Kept) => boolean {
+  const ids = new Set(allIds(remembered));
+  return (kept) => ids.has(markOf(kept).id);
 }
 
 function findReused(fresh: Item[], { records, ids, formerIds }: Remembered): Set<Entry> {

@@ -1,9 +1,13 @@
 import type { FetchError } from "../../fetch/fetch_error.ts";
 import { hash48 } from "../../internal/hash.ts";
-import { MINUTE } from "../../internal/units.ts";
+import { DAY, MINUTE } from "../../internal/units.ts";
 import type { Config } from "../_config.ts";
+import { isFromTheFuture } from "../policy/_clock_rule.ts";
 import type { State } from "../record/_state.ts";
-import type { Notes } from "./_notes.ts";
+import { type Notes, readNote, writeNote } from "./_notes.ts";
+
+/** What a feed's plan names as its host while it waits for the end of an outage. */
+export const OUR_NETWORK = "*";
 
 const NOTE = "outage";
 const NO_ANSWER = ["connection", "dns", "timeout"];
@@ -11,7 +15,6 @@ const NO_ANSWER = ["connection", "dns", "timeout"];
 const HOSTS_AT_ONCE = 5;
 const HOSTS_IN_A_WHILE = 3;
 const PROBE_EVERY = 10 * MINUTE;
-const PROBES = 2;
 /** A feed with more failures than these was failing for reasons of its own. */
 const FAILURES_OF_A_WITNESS = 2;
 const FAILURES_EXCUSED = 4;
@@ -21,25 +24,26 @@ interface Outage {
   since: number;
   /** Hashes of the hosts that have failed. */
   hosts: number[];
-  /** Set once they are enough to blame our own network: when to probe it next. */
-  probeAt?: number;
+  plannedAt: number;
+  /** Set once the hosts are enough to blame our own network: the last turn in each of two lines. */
+  lines?: { working: number; untried: number };
   isAnnounced?: boolean;
 }
 
 /**
- * Notices that our own network is down. A feed that fails meanwhile does not back off: it waits for
- * the next probe, and is polled as soon as anything answers.
+ * Notices that our own network is down. A feed that fails meanwhile does not back off. It joins a
+ * line, in which each turn is a probe, and the whole line moves up when anything answers.
  */
 export class Network {
+  /** Something has answered while feeds may still be standing in line. */
+  isBack = false;
   readonly #notify: Config["notify"];
   readonly #onChange: () => void;
   #outage: Outage | undefined;
   #hasChanges = false;
   #answeredAt = -Infinity;
-  #probesLeft = 0;
-  readonly #probes = new Set<Promise<void>>();
 
-  constructor({ notify }: Config, onChange: () => void) {
+  constructor(notify: Config["notify"], onChange: () => void) {
     this.#notify = notify;
     this.#onChange = onChange;
   }
@@ -48,58 +52,34 @@ export class Network {
     return this.#hasChanges;
   }
 
-  get isDown(): boolean {
-    return this.#outage?.probeAt !== undefined;
-  }
-
-  /** Learns from a request. If it failed because the network is down, gives the next probe's time. */
-  observe(
-    host: string,
-    error: FetchError | undefined,
-    state: State,
-    now: number,
-  ): number | undefined {
-    if (!error || error.httpStatus) return void this.#answered(now);
-    if (!NO_ANSWER.includes(error.code)) return undefined;
-    const { failures, lastPolled } = state;
+  /** Learns from a request for a feed. Tells whether that failed because the network is down. */
+  observe(host: string, error: FetchError | undefined, state: State, now: number): boolean {
+    if (!error || error.httpStatus) this.#answered(state, now);
+    if (!error || !NO_ANSWER.includes(error.code)) return false;
+    const { address: { failures }, publisher: { lastPolled } } = state;
+    if (this.#outage?.lines) return failures <= FAILURES_EXCUSED;
     const isWitness = failures <= (lastPolled === undefined ? 0 : FAILURES_OF_A_WITNESS) ||
       this.#outage?.hosts.includes(hash48(host));
-    if (this.isDown) {
-      return failures > FAILURES_EXCUSED
-        ? undefined
-        : Math.max(this.#outage!.probeAt!, now + MINUTE);
-    }
     if (isWitness && Math.abs(now - this.#answeredAt) >= MINUTE) this.#suspect(hash48(host), now);
-    return this.#outage?.probeAt;
+    return this.#outage?.lines !== undefined;
   }
 
-  /** If a probe is due, gives the function to call when its request has ended. */
-  startProbe(now: number): (() => void) | undefined {
-    const { probeAt } = this.#outage!;
-    // The second test is for a clock that has been set back.
-    if (now >= probeAt! || now < probeAt! - PROBE_EVERY) {
-      this.#probesLeft = PROBES;
-      this.#set({ ...this.#outage!, probeAt: now + PROBE_EVERY });
-    }
-    if (this.#probesLeft === 0) return undefined;
-    this.#probesLeft--;
-    let end: () => void;
-    const probe = new Promise<void>((resolve) => end = resolve);
-    this.#probes.add(probe);
-    return () => this.#probes.delete(probe) && end();
-  }
-
-  /** Waits for the probes under way. If the network is still down, gives the next probe's time. */
-  async downAfterProbes(): Promise<number | undefined> {
-    while (this.isDown && this.#probes.size > 0) await Promise.race(this.#probes);
-    return this.#outage?.probeAt;
+  /** When a feed is to probe the network. Nothing if that is back already. */
+  takeTurn({ publisher: { lastPolled } }: State, now: number): number | undefined {
+    const outage = this.#outage;
+    if (!outage?.lines) return undefined;
+    // Feeds that are known to work have a line of their own, however many others are dead.
+    const line = lastPolled === undefined ? "untried" : "working";
+    const turn = Math.min(Math.max(outage.lines[line], now) + PROBE_EVERY, now + DAY);
+    this.#set({ ...outage, plannedAt: now, lines: { ...outage.lines, [line]: turn } });
+    return turn;
   }
 
   /** Dead hosts fail sooner than live ones answer, so the notice waits for the requests under way. */
   announce(now: number, isIdle: boolean): void {
     const outage = this.#outage;
-    if (!this.isDown || outage!.isAnnounced || !isIdle && now - outage!.since < MINUTE) return;
-    this.#set({ ...outage!, isAnnounced: true });
+    if (!outage?.lines || outage.isAnnounced || !isIdle && now - outage.since < MINUTE) return;
+    this.#set({ ...outage, isAnnounced: true });
     this.#notify(
       "offline",
       "No host answers, so the network seems to be down. It is probed every 10 minutes, and " +
@@ -110,29 +90,33 @@ export class Network {
   async save(notes: Notes): Promise<void> {
     if (!this.#hasChanges) return;
     const outage = this.#outage;
-    await notes.set(NOTE, outage);
+    await writeNote(notes, NOTE, outage);
     this.#hasChanges = this.#outage !== outage;
   }
 
-  async load(notes: Notes): Promise<void> {
+  async load(notes: Notes, now: number): Promise<void> {
     const before = this.#outage;
-    const stored = await notes.get<Outage>(NOTE);
-    if (!this.#hasChanges && this.#outage === before) this.#outage = stored?.hosts && stored;
+    const stored = await readNote<Outage>(notes, NOTE);
+    if (this.#hasChanges || this.#outage !== before) return;
+    const isValid = stored?.hosts && !isFromTheFuture(stored.plannedAt ?? stored.since, now);
+    this.#outage = isValid ? stored : undefined;
   }
 
-  #answered(now: number): void {
+  #answered({ plan }: State, now: number): void {
     this.#answeredAt = now;
-    if (!this.#outage) return;
-    if (this.#outage.isAnnounced) this.#notify("online", "The network is back.");
-    this.#set(undefined);
+    // The feed tells of a line too, since another worker may have laid that without our knowing.
+    const hasLine = this.#outage?.lines !== undefined || plan.waitsFor === OUR_NETWORK;
+    this.isBack ||= hasLine;
+    if (this.#outage?.isAnnounced) this.#notify("online", "The network is back.");
+    if (this.#outage || hasLine) this.#set(undefined);
   }
 
   #suspect(host: number, now: number): void {
-    const { since, hosts: before } = this.#outage ?? { since: now, hosts: [] };
-    const hosts = [...new Set([...before, host])];
-    const isSure = hosts.length >= (now - since >= PROBE_EVERY ? HOSTS_IN_A_WHILE : HOSTS_AT_ONCE);
-    if (isSure) this.#set({ since, hosts, probeAt: now + PROBE_EVERY });
-    else if (hosts.length > before.length) this.#set({ since, hosts });
+    const { since = now, hosts: before = [], isAnnounced } = this.#outage ?? {};
+    const outage = { since, hosts: [...new Set([...before, host])], plannedAt: now, isAnnounced };
+    const enough = now - since >= PROBE_EVERY ? HOSTS_IN_A_WHILE : HOSTS_AT_ONCE;
+    if (outage.hosts.length >= enough) this.#set({ ...outage, lines: { working: 0, untried: 0 } });
+    else if (outage.hosts.length > before.length) this.#set(outage);
   }
 
   #set(outage: Outage | undefined): void {

@@ -1,16 +1,14 @@
-import type { CompleteStore } from "./_complete_store.ts";
+// Small facts that all workers share.
+import type { CompleteStore } from "../../store/complete_store.ts";
 
-/** Small facts that all workers share. */
-export interface Notes {
-  get<T>(key: string): Promise<T | undefined>;
-  set(key: string, value: unknown): Promise<void>;
+export type Notes = Pick<CompleteStore, "getNote" | "setNote">;
+
+export async function readNote<T>(notes: Notes, key: string): Promise<T | undefined> {
+  return parseJson<T>(await notes.getNote(key));
 }
 
-export function notesOf(store: CompleteStore): Notes {
-  return {
-    get: async <T>(key: string) => parseJson<T>(await store.getNote(key)),
-    set: (key, value) => store.setNote(key, JSON.stringify(value)),
-  };
+export function writeNote(notes: Notes, key: string, value: unknown): Promise<void> {
+  return notes.setNote(key, JSON.stringify(value));
 }
 
 /** Nothing for text that is missing or damaged: whatever it said will be learned again. */

@@ -2,18 +2,22 @@
 import type { Feed } from "../../feed/types.ts";
 import type { Reply } from "../../fetch/request_path.ts";
 import { parseUrl } from "../../internal/url.ts";
-import { LONGEST_LINK, type State } from "../record/_state.ts";
+import { LONGEST_LINK, type Publisher } from "../record/_state.ts";
 
 const LINK = /<([^<>]*)>((?:"[^"]*"|[^",<])*)/g;
 const PARAMETER = /;\s*([\w*-]+)\s*=\s*(?:"([^"]*)"|([^\s;]*))/g;
 // These feeds announce nothing. YouTube's guide to push notifications names their hub and topic.
-const YOUTUBE_FEED = /^https:\/\/www\.youtube\.com\/feeds\/videos\.xml\?channel_id=[\w-]{1,64}$/;
+const YOUTUBE_FEED =
+  /^https?:\/\/(?:www\.)?youtube\.com\/feeds\/videos\.xml\?channel_id=([\w-]{1,64})$/;
+const YOUTUBE_TOPIC = "https://www.youtube.com/xml/feeds/videos.xml?channel_id=";
 const YOUTUBE_HUB = "https://pubsubhubbub.appspot.com/";
 
-export function findHub({ headers, url }: Reply, { links }: Pick<Feed, "links">): State["hub"] {
+export function findHub({ headers, url }: Reply, { links }: Pick<Feed, "links">): Publisher["hub"] {
   const header = headers.get("link");
   const hub = bestHub(linked(header, "hub"), url) ?? bestHub(links?.hubs ?? [], url);
-  if (!hub) return YOUTUBE_FEED.test(url) ? { url: YOUTUBE_HUB, topic: url } : undefined;
+  const channel = YOUTUBE_FEED.exec(url)?.[1];
+  if (channel) return { url: YOUTUBE_HUB, topic: YOUTUBE_TOPIC + channel };
+  if (!hub) return undefined;
   const self = linked(header, "self")[0] ?? links?.self;
   const topic = self && httpLink(self, url);
   return topic ? { url: hub, topic } : undefined;

@@ -1,6 +1,6 @@
 // Entries that scroll out of a feed between two polls: how to notice that, and how to avoid it.
 import { DAY } from "../../internal/units.ts";
-import type { State } from "../record/_state.ts";
+import type { Publisher, State } from "../record/_state.ts";
 
 /** Fewer dates say too little about how fast a feed scrolls. */
 const LEAST_DATES = 5;
@@ -20,9 +20,9 @@ export interface Overlap {
 }
 
 /** The latest time to poll a feed: half the time that its document reaches back. */
-export function scrollOutLimit(state: State, now: number): number {
-  const { oldest } = state;
-  if (oldest === undefined || oldest > now || replacesBatches(state)) return Infinity;
+export function scrollOutLimit(publisher: Publisher, now: number): number {
+  const { oldest } = publisher;
+  if (oldest === undefined || oldest > now || replacesBatches(publisher)) return Infinity;
   return Math.floor(now + (now - oldest) / 2);
 }
 
@@ -31,18 +31,18 @@ export function judgeOverlap(
   old: State,
   overlap: Overlap,
   now: number,
-): { isGap: boolean; learned: Partial<State> } {
+): { isGap: boolean; learned: Partial<Publisher> } {
   const { dates, fresh, isDetached, recovered } = overlap;
   const earliest = dates.reduce((least, date) => Math.min(least, date), Infinity);
   // With nothing new, the dates may only have moved with the feed's build time.
-  const reach = fresh === 0 ? Math.min(earliest, old.oldest ?? Infinity) : earliest;
-  const learned: Partial<State> = { oldest: dates.length >= LEAST_DATES ? reach : undefined };
+  const reach = fresh === 0 ? Math.min(earliest, old.publisher.oldest ?? Infinity) : earliest;
+  const learned: Partial<Publisher> = { oldest: dates.length >= LEAST_DATES ? reach : undefined };
   if (fresh === 0) return { isGap: false, learned };
   learned.changedAt = now;
-  learned.batches = isDetached && !recovered ? countBatch(old, now) : undefined;
+  learned.batches = isDetached && !recovered ? countBatch(old.publisher, now) : undefined;
   if (!isDetached) return { isGap: false, learned };
   if (replacesBatches(learned)) {
-    const missedBatch = now - old.lastPolled! > 1.5 * learned.batches!.period;
+    const missedBatch = now - old.publisher.lastPolled! > 1.5 * learned.batches!.period;
     const forgiven = { ignoreHintsUntil: undefined, ignoreFreshnessUntil: undefined };
     return { isGap: missedBatch, learned: { ...learned, ...forgiven } };
   }
@@ -53,7 +53,7 @@ export function judgeOverlap(
 }
 
 /** Replacements that have gone on for less than a day may be a burst, in which entries are missed. */
-function replacesBatches({ batches }: Partial<State>): boolean {
+function replacesBatches({ batches }: Partial<Publisher>): boolean {
   const { count = 0, period = 0 } = batches ?? {};
   return count >= BATCHES_TO_BE_SURE && count * period >= DAY;
 }
@@ -62,7 +62,10 @@ function replacesBatches({ batches }: Partial<State>): boolean {
  * A feed that is merely busy has news at every poll. One that stood still at the last poll, and has
  * now replaced everything, has published a batch, and asking more often would gain nothing.
  */
-function countBatch({ batches, changedAt, lastPolled = 0 }: State, now: number): State["batches"] {
+function countBatch(
+  { batches, changedAt, lastPolled = 0 }: Publisher,
+  now: number,
+): Publisher["batches"] {
   if (changedAt === undefined || lastPolled <= changedAt) return batches;
   const count = (batches?.count ?? 0) + 1;
   // A period that spans an outage of ours would hide the next one.
@@ -72,7 +75,7 @@ function countBatch({ batches, changedAt, lastPolled = 0 }: State, now: number):
 
 /** What to stop obeying after a gap. The publisher is not blamed for our own lateness. */
 function causeOfGap(
-  { reason, next, lastPolled = next, lifetime }: State,
+  { plan: { reason, next }, publisher: { lastPolled = next }, address: { lifetime } }: State,
   span: number,
   now: number,
 ): "ignoreHintsUntil" | "ignoreFreshnessUntil" | undefined {

@@ -1,13 +1,13 @@
 import type { Entry } from "../../feed/types.ts";
 import { DAY, HOUR, SECOND } from "../../internal/units.ts";
-import type { State } from "../record/_state.ts";
+import type { Publisher } from "../record/_state.ts";
 import { decodeTimes, encodeTimes } from "../record/_times.ts";
 
 const KEPT_TIMES = 256;
 
 /** A feed's publication times with those of its new entries added. */
-export function extendHistory(state: State, unseen: Entry[], now: number): Uint8Array {
-  const { history, lastPolled } = state;
+export function extendHistory(publisher: Publisher, unseen: Entry[], now: number): Uint8Array {
+  const { history, lastPolled } = publisher;
   if (unseen.length === 0 && history.length > 0) return history;
   const times = decodeTimes(history);
   for (const { published, updated } of unseen) {

@@ -1,47 +1,34 @@
-import { isDormant, type State } from "../record/_state.ts";
-import type { Outcome } from "./_decide.ts";
+import { pollTime, type State } from "../record/_state.ts";
 import { isSkipped } from "./_evaluate_hints.ts";
-import { isUrgent } from "./_schedule.ts";
 
 /** Which of the poller's two calls a round serves. */
 export type Mode = { name: "run" } | { name: "pollDue"; began: number; tolerance: number };
 
-/** The outcome that gives a feed back as it is stored. */
-export const RELEASE: Outcome = {};
+/**
+ * Why a request is not sent: it is not wanted now, it falls in a skipped hour, its host cannot be
+ * asked, or we have no file descriptor for it.
+ */
+export type Hold = "unwanted" | "skipped" | "host" | "descriptors";
 
-/** What becomes of a claimed feed that may not be sent now; nothing if it may. */
+/** Why a claimed feed may not be asked for now; nothing if it may. */
 export function holdBack(
   state: State,
   now: number,
-  pausedUntil: number,
   mode: Mode,
-): Outcome | undefined {
-  if (isDormant(state)) return RELEASE;
-  const paused = pausedUntil > now;
-  const skipsNow = (): boolean => !isUrgent(state, state.reason) && isSkipped(state.hints, now);
-  if (mode.name === "pollDue") {
-    // A tolerance can claim a feed that another worker has polled since this round began.
-    if ((state.lastTried ?? mode.began) > mode.began) return RELEASE;
-    const mayBeEarly = (): boolean =>
-      !paused && state.notBefore <= now && state.reason !== "push" && !skipsNow();
-    if (state.next > now && !mayBeEarly()) return RELEASE;
+  isHostClosed: boolean,
+): Hold | undefined {
+  const { plan, address: { notBefore = 0, lastTried = -Infinity } } = state;
+  const due = pollTime(state);
+  const isInSkippedHour = (): boolean =>
+    !plan.wake && plan.reason !== "push" && isSkipped(state.publisher.hints, now);
+  if (notBefore > now) return "unwanted";
+  if (due <= (mode.name === "run" ? now : mode.began)) {
+    if (isHostClosed) return "host";
+    // pollDue takes an overdue feed in a skipped hour, or a cron job might never poll it.
+    return mode.name === "run" && isInSkippedHour() ? "skipped" : undefined;
   }
-  // pollDue takes an overdue feed in a skipped hour, or a cron job might never poll it.
-  if (!paused && (mode.name === "pollDue" || !skipsNow())) return undefined;
-  const notBefore = Math.max(state.notBefore, pausedUntil);
-  return { state: { ...putOff(state), notBefore }, wait: { after: "hold", now, paused } };
-}
-
-/** A due feed that waits for our network to return. */
-export function holdForOutage(state: State, now: number, until: number): Outcome {
-  return { state: putOff(state), wait: { after: "outage", now, until } };
-}
-
-/** A feed whose request was cancelled goes to the back of the queue, or it could starve the rest. */
-export function interrupted(state: State, now: number): Outcome {
-  return { state: { ...state, next: now, waitingSince: undefined, interrupted: true } };
-}
-
-function putOff(state: State): State {
-  return { ...state, waitingSince: state.waitingSince ?? state.next };
+  // It was claimed for a retry, or by a tolerance. Another worker may only just have polled it.
+  const mayBeEarly = mode.name === "pollDue" && due <= mode.began + mode.tolerance &&
+    lastTried <= mode.began && plan.reason !== "push" && !isHostClosed && !isInSkippedHour();
+  return mayBeEarly ? undefined : "unwanted";
 }

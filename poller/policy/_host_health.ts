@@ -1,6 +1,7 @@
 // How a host's answers change its rest and its pace. All of it is pure.
 import { LONGEST_ABSENCE } from "../../fetch/request_path.ts";
 import { HOUR, MINUTE, SECOND } from "../../internal/units.ts";
+import { afterResting, afterServing, type Line, type Rhythm } from "./_host_line.ts";
 
 const FIRST_REST = 15 * MINUTE;
 /** A probe costs one time-out, so a host that hangs can be probed this often for ever. */
@@ -10,8 +11,8 @@ const SLOWEST_PACE = HOUR;
 /** Each success quickens the pace a little, so that a limit that was lifted is noticed. */
 const PACE_KEPT = 0.98;
 
-/** What is known of a host that cannot be asked freely. Other hosts have no record. */
-export interface HostHealth {
+/** When a host may be asked again. */
+export interface Rest {
   /** No request is sent before this time. */
   until: number;
   /** Why: it answered 429, it hangs, or we are keeping to its limit. */
@@ -24,6 +25,18 @@ export interface HostHealth {
   isUnexplained?: boolean;
 }
 
+/** What is known of a host that cannot be asked freely. Other hosts have no record. */
+export interface HostHealth extends Rest {
+  /** When `until` was planned, which is at its last answer or time-out. */
+  plannedAt: number;
+  /** It can be asked at once, and by several feeds at a time. */
+  isFree?: boolean;
+  /** It limits us with 503, or a hash of the one feed whose 503 has only just suggested so. */
+  limitsBy503?: true | number;
+  rhythm?: Rhythm;
+  line?: Line;
+}
+
 /** What a host's rate-limit headers say. `reset` is a duration. */
 export interface Quota {
   remaining: number;
@@ -32,11 +45,11 @@ export interface Quota {
 
 /** After a 429. `asked` is the wait that it named, and `wasServing` tells of a recent success. */
 export function afterRefusal(
-  old: HostHealth | undefined,
+  old: Rest | undefined,
   asked: number | undefined,
   wasServing: boolean,
   now: number,
-): HostHealth {
+): Rest {
   // Requests that were under way together are refused together: that is one strike.
   if (old?.cause === "rate-limit" && old.until > now) {
     return { ...old, until: Math.max(old.until, now + (asked ?? 0)) };
@@ -50,11 +63,11 @@ export function afterRefusal(
 
 /** After any answer but a 429. Nothing if the host can be asked freely again. */
 export function afterAnswer(
-  old: HostHealth | undefined,
+  old: Rest | undefined,
   quota: Quota | undefined,
   perHost: number,
   now: number,
-): HostHealth | undefined {
+): Rest | undefined {
   const refillAt = quota?.remaining === 0 ? now + quota.reset : now;
   if (old?.cause === "rate-limit" && old.until > now) {
     // A 429 overtook this answer. The rest stands, but the host does serve us.
@@ -70,11 +83,36 @@ export function afterAnswer(
 }
 
 /** After several time-outs in a row, or that of a probe. */
-export function afterTimeouts(old: HostHealth | undefined, now: number): HostHealth {
+export function afterTimeouts(old: Rest | undefined, now: number): Rest {
   if (old && old.until > now) return old;
   const strikes = (old?.cause === "timeout" ? old.strikes : 0) + 1;
   const until = now + rest(strikes, LONGEST_TIMEOUT_REST);
   return { until, cause: "timeout", strikes, pace: old?.pace };
+}
+
+/** The host's health after one more request, which has led to `rest`, or to none. */
+export function afterRequest(
+  old: HostHealth | undefined,
+  rest: Rest | undefined,
+  { wasServed, wasInLine }: { wasServed: boolean; wasInLine: boolean },
+  now: number,
+): HostHealth {
+  const until = Math.ceil(rest?.until ?? now);
+  const beginsRest = until > now && !(old && old.until > now);
+  const gap = now - (old?.plannedAt ?? now);
+  let rhythm = old?.rhythm && wasServed ? afterServing(old.rhythm, gap, until > now) : old?.rhythm;
+  if (beginsRest) {
+    rhythm = afterResting(old?.line && rhythm, now, until, wasServed ? now : now - gap);
+  }
+  // Once its last turn has passed, any request shortens a line, whose feeds may have been removed.
+  const waiting = old?.line ? old.line.waiting - Number(wasInLine || old.line.end <= now) : 0;
+  const { cause = "pace", strikes = 0, pace, isUnexplained } = rest ?? {};
+  return {
+    ...{ until, cause, strikes, pace, isUnexplained, plannedAt: now, rhythm },
+    isFree: !rest && rhythm?.spacing === undefined && (rhythm?.close ?? Infinity) > 1,
+    limitsBy503: old?.limitsBy503 === true || undefined,
+    line: waiting > 0 ? { ...old!.line!, waiting } : undefined,
+  };
 }
 
 function rest(strikes: number, longest: number): number {

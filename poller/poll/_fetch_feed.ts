@@ -3,10 +3,9 @@ import { discoverFeeds } from "../../feed/discover_feeds.ts";
 import { parseFeedUrl } from "../../feed/feed_url.ts";
 import { inheritCredentials, type Reply, statusFailure } from "../../fetch/request_path.ts";
 import { DAY } from "../../internal/units.ts";
-import { NotSent } from "../dispatch/_permit.ts";
 import type { Answer } from "../policy/_decide.ts";
 import { distrustsValidators, needsCheck } from "../policy/_validators.ts";
-import { LONGEST_LINK, type State } from "../record/_state.ts";
+import { type Address, LONGEST_LINK } from "../record/_state.ts";
 import { errorAnswer, type Session, storable } from "./_session.ts";
 
 /** A page may announce a feed for each of its tags. */
@@ -14,27 +13,30 @@ const MOST_CANDIDATES = 3;
 /** A new address gets this many failures before the old one is tried too. */
 const FAILURES_BEFORE_GOING_BACK = 1;
 
-/** Gives the answer, and the feed's state with what the requests themselves have settled. */
-export async function fetchFeed(session: Session, now: number): Promise<[Answer, State]> {
+/** Gives the answer, and the address's part of the feed with what the requests have settled. */
+export async function fetchFeed(session: Session, now: number): Promise<[Answer, Address]> {
   const { url, state } = session;
-  const asked: State = { ...state, woken: state.wake?.count };
-  if (state.bodyHash === undefined && state.announced) {
+  const { address, publisher: { bodyHash }, undelivered } = state;
+  const asked = { ...address };
+  if (bodyHash === undefined && address.announced) {
     // The last poll found this address on a page, and then had to wait for the host.
     asked.announced = undefined;
-    return [await askCandidate(session, new URL(state.announced.url), now), asked];
+    return [await askCandidate(session, new URL(address.announced.url), now), asked];
   }
-  const isDistrusted = distrustsValidators(state, now);
+  const isDistrusted = distrustsValidators(address, now);
   const isCheck = !isDistrusted && needsCheck(state, now);
   if (isCheck) asked.checkedAt = now;
   if (!isDistrusted) asked.unconditionalUntil = undefined;
+  const needsDocument = undelivered.documentAt! <= now;
+  const hasDueEntries = needsDocument || undelivered.count > 0 && !(undelivered.retryAt! > now);
   const answer = await session.ask(url, {
-    validators: isDistrusted || isCheck ? undefined : state,
+    validators: isDistrusted || isCheck || needsDocument ? undefined : address,
     // Unhandled entries are given again with their document, if the server sends that anyway.
-    knownHash: state.retries ? undefined : state.bodyHash,
+    knownHash: hasDueEntries ? undefined : bodyHash,
   });
   if (isFeed(answer)) return [await followAnnounced(session, answer, asked, now) ?? answer, asked];
   // Only until a feed has been read: later, a web page is a parked domain or a login wall.
-  const other = state.bodyHash === undefined
+  const other = bodyHash === undefined
     ? await discover(session, answer, now, true)
     : await goBack(session, answer);
   return [other ?? answer, asked];
@@ -65,7 +67,7 @@ async function discover(
     if (mayGoOn && candidate === candidates.at(-1)) {
       answer = await discover(session, answer, now, false) ?? answer;
     }
-    if (answer.kind === "changed" || answer.reply?.status === 429) return answer;
+    if (answer.kind === "changed" || answer.kind === "error" && answer.restsUntil) return answer;
     if (answer.reply?.status !== 410) firstError ??= answer;
   }
   return firstError;
@@ -73,17 +75,12 @@ async function discover(
 
 /** If the host allows no further request now, the address is noted for the next poll. */
 async function askCandidate(session: Session, candidate: URL, now: number): Promise<Answer> {
-  const announced = { url: candidate.href, since: now, retryAt: now };
   const url = inheritCredentials(session.url, candidate);
-  try {
-    const answer = await session.askNext(url);
-    if (answer.kind === "changed") return { ...asMove(session, answer, url), isDiscovered: true };
-    // A candidate's 410 says nothing about the subscription.
-    return answer.kind === "gone" ? errorAnswer(statusFailure(answer.reply), answer.reply) : answer;
-  } catch (error) {
-    if (!(error instanceof NotSent && error.outcome.state)) throw error;
-    throw new NotSent({ ...error.outcome, state: { ...error.outcome.state, announced } });
-  }
+  session.candidate = { url: candidate.href, since: now, retryAt: now };
+  const answer = await session.askNext(url);
+  if (answer.kind === "changed") return { ...asMove(session, answer, url), isDiscovered: true };
+  // A candidate's 410 says nothing about the subscription.
+  return answer.kind === "gone" ? errorAnswer(statusFailure(answer.reply), answer.reply) : answer;
 }
 
 function candidatesOn({ bytes, url, headers }: Reply): string[] {
@@ -95,11 +92,11 @@ function candidatesOn({ bytes, url, headers }: Reply): string[] {
 
 /** A 301 can be a mistake. When the address that it gave dies, the old one may still work. */
 async function goBack(session: Session, failure: Answer): Promise<Answer | undefined> {
-  const { movedFrom, failures } = session.state;
+  const { subscription: { movedFrom }, address: { failures } } = session.state;
   // A server that asks us to wait is alive, and the old address would only lead to it again.
   const asksToWait = failure.reply?.status === 429 || failure.reply?.headers.has("retry-after");
   if (!movedFrom || asksToWait) return undefined;
-  if (failure.kind === "error" && (failure.outageUntil || failures < FAILURES_BEFORE_GOING_BACK)) {
+  if (failure.kind === "error" && (failure.isOffline || failures < FAILURES_BEFORE_GOING_BACK)) {
     return undefined;
   }
   const url = new URL(movedFrom.url);
@@ -111,7 +108,7 @@ async function goBack(session: Session, failure: Answer): Promise<Answer | undef
 async function followAnnounced(
   session: Session,
   answer: Answer,
-  asked: State,
+  asked: Address,
   now: number,
 ): Promise<Answer | undefined> {
   const known = asked.announced;

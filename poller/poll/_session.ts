@@ -2,6 +2,7 @@ import { FeedError } from "../../feed/feed_error.ts";
 import { FetchError } from "../../fetch/fetch_error.ts";
 import {
   applyTo,
+  type ByteBudget,
   checkHeaders,
   harmlessHeaders,
   isOutOfDescriptors,
@@ -14,13 +15,26 @@ import {
   type Validators,
 } from "../../fetch/request_path.ts";
 import { digest } from "../../internal/hash.ts";
-import { MINUTE } from "../../internal/units.ts";
-import type { RoundContext } from "../dispatch/_context.ts";
+import type { Config } from "../_config.ts";
 import { NotSent, type Permit } from "../dispatch/_permit.ts";
-import { FeedDocument } from "../entries/_document.ts";
+import { type DocumentOptions, FeedDocument } from "../entries/_document.ts";
+import type { CredentialWatch } from "../health/_credentials.ts";
+import type { Hosts } from "../health/_hosts.ts";
+import type { Network } from "../health/_network.ts";
 import type { Answer, ErrorAnswer } from "../policy/_decide.ts";
-import { LONGEST_URL, type State } from "../record/_state.ts";
-import { ownHeaders } from "../subscriptions/_move.ts";
+import { ownHeaders } from "../policy/_join.ts";
+import { type Address, LONGEST_URL, type State } from "../record/_state.ts";
+
+/** What requests are sent with, and who learns from their answers. */
+export interface Sender {
+  config: Pick<Config, "client" | "extra">;
+  bytes: ByteBudget;
+  credentials: CredentialWatch;
+  hosts: Hosts;
+  /** Left out if a failure would say nothing about our own network. */
+  network?: Network;
+  signal?: AbortSignal;
+}
 
 /** How a request of a session differs from the plainest one. */
 export interface Asking {
@@ -35,13 +49,15 @@ export interface Asking {
 export class Session {
   readonly url: URL;
   readonly state: State;
-  readonly #context: RoundContext;
+  /** The feed that discovery is about to ask for. */
+  candidate: Address["announced"];
+  readonly #sender: Sender;
   readonly #permit: Permit;
   #share: Share | undefined;
 
   /** `permit` already allows the first request. */
-  constructor(context: RoundContext, permit: Permit, url: string, state: State) {
-    this.#context = context;
+  constructor(sender: Sender, permit: Permit, url: string, state: State) {
+    this.#sender = sender;
     this.#permit = permit;
     this.url = new URL(url);
     this.state = state;
@@ -49,7 +65,7 @@ export class Session {
 
   /** Sends the request that the permit allows, and says what the reply is. */
   async ask(url: URL, asking: Asking): Promise<Answer> {
-    const { config: { client }, hosts, network, bytes, signal } = this.#context;
+    const { config: { client, extra }, hosts, network, bytes, signal } = this.#sender;
     const { state } = this;
     let reply: Reply | undefined;
     let error: FetchError | undefined;
@@ -59,8 +75,8 @@ export class Session {
         ...this.#headersFor(url, asking),
         signal,
         validators: asking.validators,
-        share: this.#share = bytes.share(state.size),
-        waited: state.lastError?.code === "redirect",
+        share: this.#share = bytes.share(state.address.size),
+        waited: state.address.lastError?.code === "redirect",
         pacer: this.#permit,
       });
     } catch (thrown) {
@@ -68,21 +84,21 @@ export class Session {
       error = thrown;
     }
     const now = client.now();
-    if (error && isOutOfDescriptors(error)) {
-      // The lack is ours, so the feed is put off and not blamed.
-      throw new NotSent({ state, wait: { after: "hold", now: now + MINUTE, paused: false } });
-    }
     const host = this.#permit.hostName;
-    const outageUntil = network.observe(host, error, state, now);
+    // The lack is ours, so the feed is put off and not blamed.
+    if (error && isOutOfDescriptors(error)) throw new NotSent("descriptors", host);
+    const isOffline = network?.observe(host, error, state, now);
+    const asker = { url: this.url.href, waitsFor: state.plan.waitsFor };
     // Before the host is freed, or its next feed would be sent in spite of a 429.
-    const rest = reply ? hosts.observeReply(host, reply, now) : undefined;
-    if (error?.code === "timeout" && !outageUntil) hosts.observeTimeout(host, this.url.href, now);
+    const isRefusal = reply && hosts.observeReply(host, reply, asker, now);
+    if (error?.code === "timeout" && !isOffline) hosts.observeTimeout(host, asker, now);
     this.#permit.answered();
-    if (!reply) return { kind: "error", error: error!, outageUntil };
+    if (!reply) return { kind: "error", error: error!, isOffline };
     try {
-      return judge(reply, state, asking);
+      return judge(reply, asking, { isKnown: !!state.publisher.bodyHash, extra });
     } catch (thrown) {
-      return { ...errorAnswer(thrown, reply), rest };
+      const restsUntil = isRefusal ? hosts.restsUntil(host, now) : undefined;
+      return { ...errorAnswer(thrown, reply), restsUntil };
     }
   }
 
@@ -99,7 +115,8 @@ export class Session {
     try {
       return await this.askNext(url, asking);
     } catch (error) {
-      if (error instanceof NotSent && error.outcome.wait) return undefined;
+      this.#sender.signal?.throwIfAborted();
+      if (error instanceof NotSent) return undefined;
       throw error;
     }
   }
@@ -113,17 +130,21 @@ export class Session {
     url: URL,
     { strayed }: Asking,
   ): { headers: Record<string, string>; foreignHeaders: Record<string, string> } {
-    const { config: { client }, credentials } = this.#context;
-    strayed ??= this.state.strayed || url !== this.url && !isSameSite(this.url, url);
+    const { config: { client }, credentials } = this.#sender;
+    strayed ??= this.state.subscription.strayed || url !== this.url && !isSameSite(this.url, url);
     if (!strayed) credentials.goTo(url);
     const shared = strayed ? harmlessHeaders(client.headers) : client.headers;
-    const own = ownHeaders(url.href, this.state);
+    const own = ownHeaders(url.href, this.state.subscription);
     const headers = own ? { ...shared, ...checkHeaders("headers", own) } : shared;
     return { headers, foreignHeaders: shared };
   }
 }
 
-function judge(reply: Reply, state: State, { validators, knownHash }: Asking): Answer {
+function judge(
+  reply: Reply,
+  { validators, knownHash }: Asking,
+  reading: Pick<DocumentOptions, "isKnown" | "extra">,
+): Answer {
   const { status, bytes, headers, url } = reply;
   const movedTo = storable(reply.movedTo);
   if (status === 410) return { kind: "gone", reply };
@@ -134,7 +155,7 @@ function judge(reply: Reply, state: State, { validators, knownHash }: Asking): A
   const bodyHash = digest(bytes);
   if (bodyHash === knownHash) return { kind: "same", reply, movedTo };
   const contentType = headers.get("content-type");
-  const document = new FeedDocument(bytes, { url, contentType, isKnown: !!state.bodyHash });
+  const document = new FeedDocument(bytes, { url, contentType, ...reading });
   return { kind: "changed", reply, bodyHash, document, movedTo };
 }
 

@@ -1,29 +1,26 @@
 import { decodeText } from "../../feed/decoding/decode_text.ts";
 import type { Feed } from "../../feed/types.ts";
+import type { FeedHead } from "../entries/_document.ts";
 import type { UpdatedEvent } from "../events.ts";
-import type { FeedSettings } from "../feed_settings.ts";
-import type { Answer } from "../policy/_decide.ts";
-import type { News } from "./_read_entries.ts";
+import type { Changed } from "../policy/_decide.ts";
 
-/** The event for a feed's news. Nothing if there is neither a document nor an unhandled entry. */
+type Fields = Omit<UpdatedEvent, "type" | "feed" | "body" | "text" | "contentType">;
+
+/** For entries that were kept without their feed's `head`, which was too large. */
+const NO_HEAD: FeedHead = { format: "rss", hints: {}, complaints: [] };
+
+/** The event for a changed document, or with none, for entries that were kept with `head`. */
 export function updatedEvent(
-  url: string,
-  settings: FeedSettings,
-  answer: Answer,
-  news: News,
-  isGap: boolean,
-): UpdatedEvent | undefined {
-  const { backlog } = news.memory;
-  const changed = answer.kind === "changed" ? answer : undefined;
-  if (!changed && !backlog.head) return undefined;
-  const entries = [...news.reading?.fresh ?? [], ...backlog.entries];
+  fields: Fields,
+  changed: Changed | undefined,
+  head: FeedHead = NO_HEAD,
+): UpdatedEvent {
   const body = changed?.reply.bytes ?? new Uint8Array(0);
   const contentType = changed?.reply.headers.get("content-type") ?? undefined;
-  let feed: Feed | undefined = changed ? undefined : { ...backlog.head!, entries: [...entries] };
+  let feed = changed ? undefined : { ...structuredClone(head), entries: [...fields.entries] };
   const event: Omit<UpdatedEvent, "text"> = {
     type: "updated",
-    url,
-    settings,
+    ...fields,
     // On demand, since most of a known document has not been read.
     get feed(): Feed {
       return feed ??= changed!.document.feed;
@@ -32,10 +29,6 @@ export function updatedEvent(
       feed = replacement;
     },
     body,
-    entries,
-    first: news.isFirst,
-    edited: [...news.edited, ...backlog.edited],
-    gap: isGap && !news.isGapFilled || backlog.lost,
   };
   if (contentType) event.contentType = contentType;
   let text: string | undefined;

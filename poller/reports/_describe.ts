@@ -1,17 +1,27 @@
 import { LAST_DATE } from "../../internal/units.ts";
 import { hostOf } from "../../internal/url.ts";
 import { withoutUndefined } from "../../internal/without_undefined.ts";
-import type { FeedRow } from "../../store/feed_store.ts";
-import type { PollerContext } from "../dispatch/_context.ts";
+import type { Config } from "../_config.ts";
+import { EntryMemory } from "../entries/_memory.ts";
 import type { FeedInfo } from "../feed_info.ts";
-import { rewound } from "../policy/_clock_jump.ts";
-import { schedule } from "../policy/_schedule.ts";
-import { isWebSubRow } from "../record/_record.ts";
-import { isDormant, type State } from "../record/_state.ts";
+import { hasClockJumped } from "../health/_clock.ts";
+import type { Hosts } from "../health/_hosts.ts";
+import { rewound } from "../policy/_clock_rule.ts";
+import { ownHeaders } from "../policy/_join.ts";
+import { planned } from "../policy/_schedule.ts";
+import { stateOf } from "../record/_record.ts";
+import { dueOf, failuresOf, isPaused, pollTime, type State } from "../record/_state.ts";
 import { decodeTimes } from "../record/_times.ts";
 import { settingsOf } from "../subscriptions/_check_settings.ts";
-import { ownHeaders, stateOf } from "../subscriptions/_move.ts";
 import { findFeed } from "../subscriptions/_urls.ts";
+
+/** For entries whose handler was stopped, or has not had its turn. */
+const NOT_TRIED = { code: "not-tried", message: "The handler has not been given them yet" };
+
+export interface Sources {
+  config: Pick<Config, "store" | "client">;
+  hosts: Hosts;
+}
 
 /** A feed as a round would find it now. */
 export interface Listed {
@@ -22,63 +32,78 @@ export interface Listed {
 
 /** The feed at `only`, or else all. */
 export async function* listFeeds(
-  context: PollerContext,
+  { config: { store, client }, hosts }: Sources,
   only: string | undefined,
   signal: AbortSignal | undefined,
 ): AsyncGenerator<Listed> {
-  const { store, client } = context.config;
   const now = client.now();
   signal?.throwIfAborted();
-  await context.hosts.load(store, now);
+  const [hasJumped] = await Promise.all([hasClockJumped(store, now), hosts.load(store)]);
   for await (const row of only ? (await findFeed(store, only, now)).rows : store.listFeeds()) {
     signal?.throwIfAborted();
-    const stored = !isWebSubRow(row) && stateOf(row, now);
-    if (stored) yield listed(context, row, rewound(stored, now, context.config) ?? stored, now);
+    const { url } = row;
+    let state = stateOf(row, now);
+    if (!state) continue;
+    if (hasJumped) state = rewound(state, now);
+    if (state.undelivered.format2Key !== undefined) {
+      const { count, since } = new EntryMemory(await store.getSeen(url)).backlog.summary(now);
+      state = { ...state, undelivered: { ...state.undelivered, count, since } };
+    }
+    // If its host is resting, the feed will be put off when it is claimed.
+    const next = hosts.restsUntil(hostOf(url), now);
+    if (next > pollTime(state)) state = planned(state, { next, reason: "host-paused" }, now);
+    yield { url, state, leasedUntil: row.leased && row.due > now ? row.due : undefined };
   }
 }
 
-function listed({ config, hosts }: PollerContext, row: FeedRow, state: State, now: number): Listed {
-  const { url } = row;
-  const leasedUntil = row.leased && row.due > now ? row.due : undefined;
-  const notBefore = hosts.restsUntil(hostOf(url), now);
-  if (notBefore <= state.next || isDormant(state)) return { url, state, leasedUntil };
-  // Its host is resting, and the feed will be put off when it is claimed.
-  const held = { ...state, notBefore };
-  const [plan] = schedule(
-    [{ url, state: held, wait: { after: "hold", now, paused: true } }],
-    config,
-  );
-  return { url, state: { ...held, ...plan }, leasedUntil };
+export function statusOf(state: State): FeedInfo["state"] {
+  if (isPaused(state)) return "paused";
+  return state.address.isGone ? "gone" : failuresOf(state) > 0 ? "failing" : "active";
 }
 
-export function statusOf({ settings, reason, failures }: State): FeedInfo["state"] {
-  if (settings?.paused) return "paused";
-  return reason === "gone" ? "gone" : failures > 0 ? "failing" : "active";
+function reasonOf(state: State): FeedInfo["reason"] {
+  if (isPaused(state)) return "paused";
+  if (dueOf(state) < pollTime(state)) return "backoff";
+  return state.address.isGone ? "gone" : state.plan.reason;
 }
 
-export function describe({ url, state, leasedUntil }: Listed): FeedInfo {
-  const { title, folder, reason, hints, lastPolled, failures, lastError, history } = state;
+export async function describe(
+  { config: { store, client } }: Sources,
+  { url, state, leasedUntil }: Listed,
+): Promise<FeedInfo> {
+  const { subscription, address, publisher, undelivered: { count, since, error } } = state;
+  const { title, hints, lastPolled, history } = publisher;
+  const webSub = subscription.webSub &&
+    await (await import("../websub/_rows.ts")).describeSubscription(
+      store,
+      subscription.webSub.id,
+      client.now(),
+    );
   const info = withoutUndefined({
     url,
     title,
-    folder,
-    siteUrl: state.siteUrl ?? state.homePage,
-    headersWithheld: state.settings?.headers && !ownHeaders(url, state) || undefined,
+    folder: subscription.folder,
+    siteUrl: subscription.siteUrl ?? publisher.homePage,
+    headersWithheld: subscription.settings?.headers && !ownHeaders(url, subscription) || undefined,
     state: statusOf(state),
-    nextPoll: new Date(isDormant(state) ? LAST_DATE : state.next),
-    reason: state.settings?.paused ? "paused" : reason,
+    nextPoll: new Date(Math.min(dueOf(state), LAST_DATE)),
+    reason: reasonOf(state),
     leasedUntil: leasedUntil === undefined ? undefined : new Date(leasedUntil),
     hints,
     lastPolled: lastPolled === undefined ? undefined : new Date(lastPolled),
-    failures,
-    lastError,
-    freshness: state.lifetime,
+    failures: failuresOf(state),
+    lastError: address.lastError ?? error,
+    undelivered: count > 0
+      ? { count, since: new Date(since!), error: error ?? { ...NOT_TRIED } }
+      : undefined,
+    webSub,
+    freshness: address.lifetime,
   });
   return Object.defineProperties(info, {
     // Empty settings can be read, but like other empty fields they are not printed or compared.
     settings: {
-      value: settingsOf(state),
-      enumerable: state.settings !== undefined,
+      value: settingsOf(subscription),
+      enumerable: subscription.settings !== undefined,
       writable: true,
     },
     // On demand: 256 dates for each feed would be most of the cost of a listing.

@@ -49,7 +49,10 @@ function firstState(url: string, feed: NewFeed | undefined, now: number): State 
   const state = newState(now, typeof title === "string" ? title : undefined);
   if ((settings ?? folder ?? siteUrl) === undefined) return state;
   try {
-    return applyChange(state, checkChange({ settings, folder, siteUrl }), url);
+    return {
+      ...state,
+      subscription: applyChange({}, checkChange({ settings, folder, siteUrl }), url),
+    };
   } catch (error) {
     if (error instanceof ArgumentError) error.message += ` (${maskPasswords(url)})`;
     throw error;

@@ -11,7 +11,7 @@ import {
 import { utf8 } from "../../internal/bytes.ts";
 import { checkBounds } from "../../timing/check_bounds.ts";
 import type { FeedChange, FeedSettings, HintPolicy, JsonValue } from "../feed_settings.ts";
-import { type Editable, LONGEST_LINK, LONGEST_TITLE } from "../record/_state.ts";
+import { LONGEST_LINK, LONGEST_TITLE, type Subscription } from "../record/_state.ts";
 
 const MOST_JSON_BYTES = 8192;
 const MOST_FOLDER_BYTES = 2048;
@@ -31,6 +31,7 @@ const CHECKS: Record<keyof FeedSettings, Check> = {
   maxAge: (field, age: number) => age === Infinity ? Number.MAX_VALUE : checkDuration(field, age),
   eagerness: checkPositive,
   hintPolicy: checkHintPolicy,
+  matchEntries: checkBoolean,
   paused: checkBoolean,
 };
 
@@ -67,7 +68,7 @@ export function checkChange(change: FeedChange): CheckedChange {
  * Merges a change into a feed that the program calls `url`. New headers are for that URL's origin,
  * wherever its publisher has moved the feed. Throws if the bounds would contradict each other.
  */
-export function applyChange<T extends Editable>(old: T, change: CheckedChange, url: string): T {
+export function applyChange(old: Subscription, change: CheckedChange, url: string): Subscription {
   const { folder = old.folder, siteUrl = old.siteUrl } = change;
   const merged = Object.entries({ ...old.settings, ...change.settings })
     .filter(([, value]) => value !== null);
@@ -84,14 +85,14 @@ export function applyChange<T extends Editable>(old: T, change: CheckedChange, u
 }
 
 /** A program that writes all settings back to change one does not mean to set the headers anew. */
-function setsHeaders(old: Editable, { settings }: CheckedChange): boolean {
+function setsHeaders(old: Subscription, { settings }: CheckedChange): boolean {
   if (!settings.headers) return false;
   const areSame = JSON.stringify(settings.headers) === JSON.stringify(old.settings?.headers);
   return !areSame || Object.keys(settings).length === 1;
 }
 
 /** A feed's settings as a program gets them: a copy, which it may change freely. */
-export function settingsOf({ settings }: Editable): FeedSettings {
+export function settingsOf({ settings }: Subscription): FeedSettings {
   if (!settings) return {};
   const copy: FeedSettings = JSON.parse(JSON.stringify(settings));
   if (copy.maxAge === Number.MAX_VALUE) copy.maxAge = Infinity;
@@ -103,7 +104,7 @@ export function checkHintPolicy(field: string, policy: HintPolicy): HintPolicy {
   return refuse("invalid-option", field, '"default", "strict" or "ignore"', policy);
 }
 
-function checkData(field: string, data: JsonValue): JsonValue {
+export function checkData(field: string, data: JsonValue): JsonValue {
   const allowed = "made of plain objects, arrays, text, finite numbers, true, false and null";
   // JSON.stringify would silently turn a Date into text, and a Map into {}.
   function onlyJson(this: Record<string, unknown>, key: string, value: unknown): unknown {

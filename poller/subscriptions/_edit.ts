@@ -45,6 +45,32 @@ export async function editFeeds(
   return changed;
 }
 
+/** Looks through every row, and makes the writes that `change` gives. Gives their URLs. */
+export async function rewriteRows(
+  store: FeedStore,
+  change: (row: FeedRow) => FeedWrite | undefined,
+): Promise<string[]> {
+  const changed: string[] = [];
+  let writes: FeedWrite[] = [];
+  async function flush(): Promise<void> {
+    while (writes.length > 0) {
+      const written = await store.writeFeeds(writes);
+      changed.push(...writes.filter((_, index) => written[index]).map(({ url }) => url));
+      const refused = writes.filter((_, index) => !written[index]);
+      const rows = await Promise.all(refused.map(({ url }) => store.getFeed(url)));
+      writes = rows.flatMap((row) => (row && change(row)) ?? []);
+    }
+  }
+  for await (const row of store.listFeeds()) {
+    // A listing that had to start again gives rows twice.
+    const write = change(row);
+    if (!write || writes.some(({ url }) => url === row.url)) continue;
+    if (writes.push(write) >= EDITS_AT_ONCE) await flush();
+  }
+  await flush();
+  return changed;
+}
+
 /** The write that gives `row` a new state. A worker that holds the row keeps its lease. */
 export function editWrite({ url, due, leased, stamp }: FeedRow, state: State): FeedWrite {
   const row = leased

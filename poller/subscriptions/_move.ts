@@ -1,111 +1,127 @@
-// Giving a feed a new URL. Its old URL stays behind as an alias.
-import { isSameSite } from "../../fetch/request_path.ts";
+// Giving a feed a new URL, at the word of its user or its publisher. The old URL becomes an alias.
 import { NO_BYTES } from "../../internal/bytes.ts";
-import { hostOf } from "../../internal/url.ts";
-import type { FeedRow, FeedStore, FeedWrite } from "../../store/feed_store.ts";
+import { maskPasswords } from "../../internal/mask_passwords.ts";
+import type { FeedRow, FeedStore } from "../../store/feed_store.ts";
 import { EntryMemory } from "../entries/_memory.ts";
-import { mergeHistories } from "../policy/_history.ts";
+import type { NoticeCode } from "../events.ts";
+import type { PollerOptions } from "../options.ts";
+import { hurried, woken } from "../policy/_changes.ts";
+import { join, keptFirst, type Move } from "../policy/_join.ts";
 import type { Pace } from "../policy/_schedule.ts";
-import { encodeRecord, recordOf } from "../record/_record.ts";
-import { newStamp } from "../record/_stamp.ts";
-import type { Editable, State } from "../record/_state.ts";
-import { woken } from "./_changes.ts";
-import { editWrite } from "./_edit.ts";
+import { encodeRecord, freeRow, stateOf, type StoredFeed } from "../record/_record.ts";
+import { holdersOf, leaseOf, newStamp } from "../record/_stamp.ts";
+import type { State } from "../record/_state.ts";
+import { checkData } from "./_check_settings.ts";
 import { findFeed } from "./_urls.ts";
 
-/** Moves a feed at the user's word, and makes it due. False if there is no feed at `from`. */
+interface Rules extends Pace, Pick<PollerOptions, "mergeData"> {
+  client: { now(): number };
+  notify(code: NoticeCode, message: string): void;
+}
+
+/**
+ * Moves a feed in one step, and tells whether it is at `to`. A poll that follows a publisher gives
+ * its `holder` id, and moves the feed only if it still holds that at `from`.
+ */
 export async function moveFeed(
   store: FeedStore,
-  from: string,
-  to: string,
-  now: number,
-  pace: Pace,
+  { from, to, by }: Move,
+  rules: Rules,
+  holder?: string,
 ): Promise<boolean> {
+  let notice: string | undefined;
   while (true) {
-    const [{ feed }, target] = await Promise.all([findFeed(store, from, now), store.getFeed(to)]);
-    if (!feed || feed.row.url === to) return feed !== undefined;
-    const other = stateOf(target, now);
-    const moved: State = {
-      ...joined(feed.state, other),
-      ...subscriptionAt(to, feed.state, other),
-      notBefore: hostOf(feed.row.url) === hostOf(to) ? feed.state.notBefore : other?.notBefore ?? 0,
-      failures: 0,
-      lastError: undefined,
-      strayed: false,
-      movedFrom: undefined,
-      moves: Math.max(feed.state.moves ?? 0, other?.moves ?? 0) + 1,
+    const now = rules.client.now();
+    const [{ feed: source }, row] = await Promise.all([
+      findFeed(store, from, now),
+      store.getFeed(to),
+    ]);
+    // Judged by what is stored, since the store's answer to a write can be lost on its way.
+    if (source?.row.url === to) break;
+    if (!source) return false;
+    if (holder && (source.row.url !== from || !holdersOf(source).some(({ id }) => id === holder))) {
+      return false;
+    }
+    const other = stateOf(row, now);
+    const target = other && { row: row!, state: other };
+    const move = { from: source.row.url, to, by };
+    let state = join(move, source.state, other);
+    let seen = await store.getSeen(move.from);
+    if (target) {
+      const memory = new EntryMemory(seen, source.state.undelivered.format2Key);
+      memory.join(new EntryMemory(await store.getSeen(to), other.undelivered.format2Key));
+      const change = memory.change(now);
+      seen = change.seen ?? seen;
+      const summary = { ...change.backlog, plannedAt: now, format2Key: undefined };
+      state = { ...state, undelivered: { ...state.undelivered, ...summary } };
+      [state, notice] = await withMergedData(state, move, source.state, other, rules);
+    }
+    if (by === "user") state = woken(to, hurried(state, "refresh", now), "refresh", now, rules);
+    const alias = {
+      due: Infinity,
+      leased: false,
+      stamp: newStamp(),
+      record: encodeRecord({ movedTo: to }),
     };
-    // A worker that holds either row goes on holding the feed, and commits it at its new URL.
-    const holder = target?.leased && !feed.row.leased ? target : feed.row;
-    const { row } = editWrite(holder, woken(to, moved, "refresh", now, pace));
-    const seen = await joinedSeen(store, feed.row.url, other && to);
-    const arrival = { url: to, expect: target?.stamp, row, seen };
-    if (await store.writeFeedPair(aliasWrite(feed.row, to, newStamp()), arrival)) return true;
+    const isWritten = await store.writeFeedPair(
+      { url: move.from, expect: source.row.stamp, row: alias, seen: NO_BYTES },
+      { url: to, expect: row?.stamp, row: arrivalRow(state, source, target, holder, now), seen },
+    );
+    if (isWritten) break;
   }
+  if (notice) rules.notify("data-dropped", notice);
+  return true;
 }
 
-export function aliasWrite({ url, stamp: expect }: FeedRow, to: string, stamp: number): FeedWrite {
-  const row = { due: Infinity, leased: false, stamp, record: encodeRecord({ movedTo: to }) };
-  return { url, expect, row, seen: NO_BYTES };
+/** The polls that hold either feed go on holding it, and commit at its new URL. */
+function arrivalRow(
+  state: State,
+  source: StoredFeed,
+  target: StoredFeed | undefined,
+  mover: string | undefined,
+  now: number,
+): Omit<FeedRow, "url"> {
+  const stamp = newStamp();
+  const hosts = target && target.row.due > now ? holdersOf(target) : [];
+  const arriving = holdersOf(source)
+    .map((holder) =>
+      holder.id === mover && hosts.length > 0 ? { ...holder, isGuest: true } : holder
+    );
+  const holders = [...hosts, ...arriving];
+  if (holders.length === 0) return freeRow(state, stamp);
+  const due = Math.max(
+    hosts.length > 0 ? target!.row.due : 0,
+    source.row.leased ? source.row.due : 0,
+  );
+  const plan = { ...state.plan, carried: { lease: leaseOf(stamp), holders } };
+  return { due, leased: true, stamp, record: encodeRecord({ ...state, plan }) };
 }
 
-/** The feed in a row, if there is one and it is no alias. */
-export function stateOf(row: FeedRow | undefined, now: number): State | undefined {
-  const record = row && recordOf(row, now);
-  return record && !("movedTo" in record) ? record : undefined;
-}
-
-/** What a moving feed has learned, with that of the `other` feed that is already at its new URL. */
-export function joined(state: State, other: State | undefined): State {
-  const arriving = { ...state, announced: undefined, unconditionalUntil: undefined };
-  if (!other) return arriving;
-  return {
-    ...arriving,
-    bodyHash: state.bodyHash ?? (other.bodyHash === undefined ? undefined : ""),
-    history: mergeHistories(state.history, other.history),
-    retries: state.retries ?? other.retries,
-    backlogKey: state.backlogKey ?? other.backlogKey,
-  };
-}
-
-export async function joinedSeen(
-  store: FeedStore,
-  url: string,
-  otherUrl: string | undefined,
-): Promise<Uint8Array> {
-  const seen = await store.getSeen(url);
-  return otherUrl ? EntryMemory.merge(seen, await store.getSeen(otherUrl)) : seen;
-}
-
-/** What the user said of two feeds that become one at `url`. Where both say something, `first` wins. */
-export function subscriptionAt(
-  url: string,
-  first: Editable,
-  second: Editable | undefined,
-): Partial<Editable> {
-  const [folder, siteUrl] = [first.folder ?? second?.folder, first.siteUrl ?? second?.siteUrl];
-  const { settings, headersOrigin } = first;
-  if (!second) return { folder, siteUrl, settings, headersOrigin };
-  // Whole, since half of each could make a minAge above the maxAge.
-  const bounds = (settings?.minAge ?? settings?.maxAge) !== undefined &&
-    { minAge: settings!.minAge, maxAge: settings!.maxAge };
-  const owner = ownHeaders(url, first) || !second.headersOrigin ? first : second;
-  const merged = { ...second.settings, ...settings, ...bounds, headers: owner.settings?.headers };
-  if (!settings?.paused || !second.settings?.paused) delete merged.paused;
-  const hasAny = Object.values(merged).some((value) => value !== undefined);
-  return {
-    folder,
-    siteUrl,
-    settings: hasAny ? merged : undefined,
-    headersOrigin: owner.headersOrigin,
-  };
-}
-
-/** The feed's own headers, if `url` may see them. */
-export function ownHeaders(
-  url: string,
-  { settings, headersOrigin }: Editable,
-): Record<string, string> | undefined {
-  if (!headersOrigin || !isSameSite(new URL(headersOrigin), new URL(url))) return undefined;
-  return settings?.headers;
+/** The joined feed with the `data` of both, or else with a notice that says whose is dropped. */
+async function withMergedData(
+  state: State,
+  move: Move,
+  source: State,
+  target: State,
+  { mergeData }: Rules,
+): Promise<[State, notice?: string]> {
+  const [kept, dropped] = keptFirst(move, source, target)
+    .map(({ subscription }) => subscription.settings?.data);
+  if (kept === undefined || dropped === undefined) return [state];
+  let cause = "The option mergeData can combine the two";
+  if (mergeData) {
+    try {
+      const merged = await mergeData(structuredClone(kept), structuredClone(dropped));
+      if (merged === undefined) throw new TypeError("It gave nothing");
+      const settings = { ...state.subscription.settings, data: checkData("data", merged) };
+      return [{ ...state, subscription: { ...state.subscription, settings } }];
+    } catch (error) {
+      cause = `mergeData failed: ${error instanceof Error ? error.message : error}`;
+    }
+  } else if (JSON.stringify(kept) === JSON.stringify(dropped)) return [state];
+  const [keptUrl, droppedUrl] = keptFirst(move, move.from, move.to).map(maskPasswords);
+  return [
+    state,
+    `${droppedUrl} and ${keptUrl} are one feed, which has only the data of the second. ${cause}.`,
+  ];
 }

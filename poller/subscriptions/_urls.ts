@@ -3,8 +3,8 @@ import { refuse } from "../../internal/arguments.ts";
 import { maskPasswords } from "../../internal/mask_passwords.ts";
 import type { FeedRow, FeedStore } from "../../store/feed_store.ts";
 import type { FeedUrls, NewFeed } from "../options.ts";
-import { isWebSubRow, recordOf } from "../record/_record.ts";
-import { LONGEST_URL, type State } from "../record/_state.ts";
+import { isWebSubRow, recordOf, type StoredFeed } from "../record/_record.ts";
+import { LONGEST_URL } from "../record/_state.ts";
 
 export function feedUrl(given: string | URL): string {
   const text = given instanceof URL ? given.href : given;
@@ -32,7 +32,7 @@ export interface Found {
   /** The rows from the URL through its aliases. */
   rows: FeedRow[];
   /** The last of them, if that is a feed. */
-  feed?: { row: FeedRow; state: State };
+  feed?: StoredFeed;
 }
 
 /** Finds a feed by its URL, or by one that it has moved from. */

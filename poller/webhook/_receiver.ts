@@ -5,91 +5,130 @@ import {
   type Ask,
   type Client,
   isSuccess,
+  reasonIn,
+  type Reply,
   request,
   retryAfter,
   statusFailure,
 } from "../../fetch/request_path.ts";
 import { utf8 } from "../../internal/bytes.ts";
-import { digest } from "../../internal/hash.ts";
 import { maskPasswords } from "../../internal/mask_passwords.ts";
 import { SECOND } from "../../internal/units.ts";
+import { Receipt } from "../delivery/_receipt.ts";
 import type { UpdatedEvent } from "../events.ts";
-import { NotedPause } from "../health/_noted_pause.ts";
-import { Receipt } from "../poll/_receipt.ts";
+import {
+  type ChatFormat,
+  chatMessage,
+  chatRetryAfter,
+  formatFor,
+  postingUrl,
+} from "./_chat_formats.ts";
 
 /** Statuses that may be about one message alone. Any other says that the receiver takes none. */
 const REFUSALS = [400, 403, 406, 409, 413, 422, 451, 500];
+/** Shorter parts of a path, such as "api", are no secrets, and hiding them would garble the text. */
+const SHORTEST_SECRET = 5;
 
-/** The server that webhooks are posted to. */
+/** The server that webhooks are posted to. Its errors tell `eachEntry` when to try again. */
 export class Receiver {
   readonly #client: Client;
   readonly #url: URL;
   readonly #keys: Uint8Array[];
-  readonly #pause: NotedPause;
-  /** The events during which it was down. Their other entries wait, and so keep their order. */
-  readonly #failures = new WeakMap<UpdatedEvent, FetchError>();
+  readonly #format: "standard" | ChatFormat;
+  /** The wait that came with its last success, because that used up a quota. */
+  #quotaEnd = 0;
 
-  constructor(client: Client, url: URL, keys: Uint8Array[]) {
+  constructor(client: Client, url: URL, keys: Uint8Array[], format = formatFor(url)) {
     this.#client = client;
-    this.#url = url;
+    this.#url = postingUrl(url);
     this.#keys = keys;
-    this.#pause = new NotedPause(url.href);
+    this.#format = format;
   }
 
-  async post(entry: Entry, event: UpdatedEvent): Promise<void> {
-    const earlier = this.#failures.get(event);
-    if (earlier) throw earlier;
-    const { notes, now = Date.now, signal } = Receipt.of(event)?.poller ?? {};
-    try {
-      const seconds = Math.ceil(await this.#pause.left(notes, now()) / SECOND);
-      if (seconds > 0) {
-        const message = `The webhook's receiver asked us to wait, for ${seconds} s more`;
-        throw new FetchError("http", message, { url: this.#url.href });
-      }
-      const message = this.#message(entry, event, now());
-      const reply = await request(this.#client, { ...message, signal });
-      if (isSuccess(reply.status)) return;
-      const asked = retryAfter(reply.headers, now());
-      if (asked) await this.#pause.extend(notes, now(), asked);
-      throw statusFailure(reply);
-    } catch (thrown) {
-      if (!(thrown instanceof FetchError)) throw thrown;
-      const error = this.#withoutPath(thrown);
-      if (!REFUSALS.includes(error.httpStatus!)) this.#failures.set(event, error);
-      throw error;
+  async post(entry: Entry, event: UpdatedEvent, key: string): Promise<void> {
+    const { now = Date.now, signal } = Receipt.of(event)?.poller ?? {};
+    const left = this.#quotaEnd - now();
+    this.#quotaEnd = 0;
+    if (left > 0) {
+      throw Object.assign(new Error("The webhook's quota is used up"), { retryAfter: left });
     }
+    let reply: Reply;
+    try {
+      reply = await request(this.#client, { ...this.#message(entry, event, key, now()), signal });
+    } catch (thrown) {
+      throw thrown instanceof FetchError ? this.#failure(thrown, "", undefined) : thrown;
+    }
+    const wait = chatRetryAfter(this.#format, reply);
+    if (isSuccess(reply.status)) return void (this.#quotaEnd = wait ? now() + wait : 0);
+    const reason = reasonIn(reply, (text) => this.#withoutSecrets(text));
+    throw this.#failure(statusFailure(reply), reason, wait ?? retryAfter(reply.headers, now()));
   }
 
   /** The path of a webhook is often its only secret, so an error names the origin alone. */
-  #withoutPath({ code, message, url, httpStatus, headers }: FetchError): FetchError {
+  #failure(error: FetchError, reason: string, wait: number | undefined): FetchError {
+    const { code, message, url, httpStatus, headers } = error;
     const { origin } = this.#url;
-    const cause = message.replace(` (${url})`, "").replace(/https?:\/\/[^\s)]+/g, origin);
-    return new FetchError(code, cause, { url: origin, httpStatus, headers });
+    const what = message.replace(` (${url})`, "").replace(/https?:\/\/[^\s)]+/g, origin);
+    const text = this.#withoutSecrets(what) + (reason && `: ${reason}`);
+    const failure = new FetchError(code, text, { url: origin, httpStatus, headers });
+    return Object.assign(
+      failure,
+      wait ? { retryAfter: wait } : { isDown: !REFUSALS.includes(httpStatus!) },
+    );
   }
 
-  #message(entry: Entry, event: UpdatedEvent, now: number): Ask {
-    const { url, settings } = event;
-    const date = entry.published ?? entry.updated;
-    const data = { feed: maskPasswords(url), ...entry, data: settings.data };
-    // The time of the event, which a retry does not change, and not that of the attempt.
-    const body = JSON.stringify({ type: "entry.new", timestamp: date ?? new Date(now), data });
-    // With the date, since a feed may use an id again for a new entry.
-    const id = `msg_${digest(JSON.stringify([Receipt.of(event)?.feedKey ?? url, entry.id, date]))}`;
+  /** A receiver may quote what it was asked for, in whole or in parts, escaped or not. */
+  #withoutSecrets(text: string): string {
+    const { pathname, search, password } = this.#url;
+    const parts = `${pathname}${search}/${password}`.split(/[/?&=]/);
+    const secrets = [
+      pathname + search,
+      pathname,
+      ...parts.filter((part) => part.length >= SHORTEST_SECRET),
+    ]
+      .flatMap((secret) => [secret, unescape(secret)])
+      .filter((secret) => secret.length > 1);
+    return secrets.reduce((shown, secret) => shown.replaceAll(secret, "***"), text);
+  }
+
+  #message(entry: Entry, event: UpdatedEvent, key: string, now: number): Ask {
+    const body = JSON.stringify(this.#payload(entry, event, now));
     // Receivers check this against their own clock, so it is always the real time.
     const timestamp = String(Math.floor(Date.now() / SECOND));
     const headers: Record<string, string> = {
       ...this.#client.headers,
       "accept": "*/*",
       "content-type": "application/json",
-      "webhook-id": id,
+      "webhook-id": key,
       "webhook-timestamp": timestamp,
     };
-    const signatures = this.#keys.map((key) =>
-      `v1,${createHmac("sha256", key).update(`${id}.${timestamp}.${body}`).digest("base64")}`
+    const signatures = this.#keys.map((secret) =>
+      `v1,${createHmac("sha256", secret).update(`${key}.${timestamp}.${body}`).digest("base64")}`
     );
     if (signatures.length > 0) headers["webhook-signature"] = signatures.join(" ");
-    // A redirect would turn the POST into a GET, whose success would lose the entry.
     const bytes = utf8(body) as Uint8Array<ArrayBuffer>;
-    return { url: this.#url, method: "POST", headers, body: bytes, redirect: "manual" };
+    // A redirect would turn the POST into a GET, whose success would lose the entry.
+    return {
+      url: this.#url,
+      method: "POST",
+      headers,
+      body: bytes,
+      redirect: "manual",
+      excerpt: true,
+    };
+  }
+
+  #payload(entry: Entry, event: UpdatedEvent, now: number): object {
+    const { url, settings } = event;
+    if (this.#format !== "standard") {
+      return chatMessage(this.#format, entry, { title: settings.name ?? event.feed?.title, url });
+    }
+    const data = { feed: maskPasswords(url), ...entry, data: settings.data };
+    // The time of the event, which a retry does not change, and not that of the attempt.
+    return {
+      type: "entry.new",
+      timestamp: entry.published ?? entry.updated ?? new Date(now),
+      data,
+    };
   }
 }

@@ -1,11 +1,14 @@
 // What hubs send to the callback: verifications, denials and pushes (sections 5.2, 5.3 and 7).
 import { Buffer } from "node:buffer";
 import { createHmac, timingSafeEqual } from "node:crypto";
+import { reasonIn } from "../../fetch/request_path.ts";
+import { utf8 } from "../../internal/bytes.ts";
 import { DAY, MINUTE, SECOND } from "../../internal/units.ts";
 import type { Config } from "../_config.ts";
+import { woken } from "../policy/_changes.ts";
+import { errorRecord } from "../policy/_decide.ts";
 import { isPushOpen, PUSH_GAP } from "../policy/_pushes.ts";
-import { isWoken } from "../record/_state.ts";
-import { woken } from "../subscriptions/_changes.ts";
+import type { ErrorRecord } from "../record/_state.ts";
 import { type Edit, editFeeds } from "../subscriptions/_edit.ts";
 import { findFeed } from "../subscriptions/_urls.ts";
 import {
@@ -64,13 +67,19 @@ async function verify(callback: Callback, query: URLSearchParams): Promise<Respo
   const times = mode === "denied"
     ? { until: 0, next: now + ASK_AGAIN_AFTER_DENIAL }
     : leaseTimes(Number(query.get("hub.lease_seconds")), now);
+  const error = mode === "denied" ? denial(query.get("hub.reason")) : undefined;
   const settled = old.pending === "unsubscribe"
     ? undefined
-    : { ...old, ...times, pending: undefined, tries: 0 };
+    : { ...old, ...times, pending: undefined, tries: 0, plannedAt: now, error };
   const [isWritten] = await store.writeFeeds([subscriptionWrite(row!, settled)]);
   if (!isWritten) return await verify(callback, query);
   if (settled) await editFeed(old.feed, leaseEdit(id, settled.until, config));
   return answer(200, challenge);
+}
+
+function denial(reason: string | null): ErrorRecord {
+  const text = reasonIn({ bytes: utf8(reason ?? "") }, (text) => text);
+  return errorRecord("denied", `The hub has denied the subscription${text && `: ${text}`}`);
 }
 
 /** A hub decodes the characters that needed no escape in a topic (section 5.1.1). */
@@ -104,16 +113,17 @@ function pushEdit({ config, id, now }: Callback): Edit {
   let firstCount: number | undefined;
   return (state, { url, leased }) => {
     if (!isUsedBy(state, id)) return undefined;
-    const count = state.wake?.count ?? 0;
+    const { wake, pushedAt: last } = state.plan;
+    const count = wake?.count ?? 0;
     firstCount ??= count;
     // Under a lease the request may be on its way, so only a wake that came after this push counts.
-    const isCovered = leased ? count !== firstCount : isWoken(state);
-    if (isCovered && isPushOpen(state) && Math.abs(now - state.pushedAt!) < PUSH_GAP) {
+    const isCovered = leased ? count > firstCount : wake !== undefined;
+    if (isCovered && isPushOpen(state) && Math.abs(now - last!) < PUSH_GAP) {
       return undefined;
     }
     // A push is known by its time, so it must not have the time of the last one that was answered.
-    const pushedAt = now === state.pushAnswered ? now + 1 : now;
-    return woken(url, { ...state, pushedAt }, "push", now, config);
+    const pushedAt = now === state.publisher.pushAnswered ? now + 1 : now;
+    return woken(url, { ...state, plan: { ...state.plan, pushedAt } }, "push", now, config);
   };
 }
 

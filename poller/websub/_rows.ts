@@ -1,15 +1,23 @@
 // A subscription at a hub is a row of the store, which falls due when the hub has to be asked.
 import { frame, unframe } from "../../internal/bytes.ts";
+import { MINUTE } from "../../internal/units.ts";
+import { maskPasswords } from "../../internal/mask_passwords.ts";
+import { withoutUndefined } from "../../internal/without_undefined.ts";
 import type { FeedRow, FeedStore, FeedWrite } from "../../store/feed_store.ts";
+import type { FeedInfo } from "../feed_info.ts";
+import { rescheduled } from "../policy/_changes.ts";
+import { isHubProven } from "../policy/_pushes.ts";
 import type { Pace } from "../policy/_schedule.ts";
 import { WEBSUB_HOST } from "../record/_record.ts";
 import { newStamp } from "../record/_stamp.ts";
-import { isDormant, type State } from "../record/_state.ts";
-import { rescheduled } from "../subscriptions/_changes.ts";
+import { type ErrorRecord, isDormant, type State } from "../record/_state.ts";
 import type { Edit } from "../subscriptions/_edit.ts";
 
 /** The query parameter of a callback URL that names its subscription. */
 export const ID_PARAMETER = "feedclock";
+
+/** A hub that has not called back by now is asked again. */
+export const FIRST_RETRY = 15 * MINUTE;
 
 export interface HubSubscription {
   /** The feed's URL when it was subscribed. Aliases lead on from there. */
@@ -27,8 +35,11 @@ export interface HubSubscription {
   askedAt: number;
   /** When the hub's lease ends; 0 if there is none. */
   until: number;
-  /** When to ask the hub next. */
+  /** When to ask the hub next, and when that was planned. */
   next: number;
+  plannedAt?: number;
+  /** Why the last request came to nothing, until the hub verifies one. */
+  error?: ErrorRecord;
 }
 
 export function rowUrl(id: string): string {
@@ -53,10 +64,11 @@ export function subscriptionOf({ record }: FeedRow): HubSubscription | undefined
 export function subscriptionWrite(
   old: { url: string; stamp?: number },
   subscription: HubSubscription | undefined,
-  stamp: number = newStamp(),
+  stampFor: (due: number) => number = newStamp,
 ): FeedWrite {
+  const due = Math.floor(subscription?.next ?? 0);
   const row = subscription &&
-    { due: Math.floor(subscription.next), leased: false, stamp, record: frame(subscription) };
+    { due, leased: false, stamp: stampFor(due), record: frame(subscription) };
   return { url: old.url, expect: old.stamp, row };
 }
 
@@ -66,6 +78,31 @@ export async function readSubscription(
 ): Promise<{ row?: FeedRow; subscription?: HubSubscription }> {
   const row = await store.getFeed(rowUrl(id));
   return { row, subscription: row && subscriptionOf(row) };
+}
+
+/** A subscription as a program sees it. */
+export async function describeSubscription(
+  store: FeedStore,
+  id: string,
+  now: number,
+): Promise<FeedInfo["webSub"]> {
+  const { subscription } = await readSubscription(store, id);
+  if (!subscription) return undefined;
+  const { hub, pending, tries, askedAt, until } = subscription;
+  const isOverdue = pending && (tries > 1 || now >= askedAt + FIRST_RETRY);
+  const message = "The hub has not verified our request. Check that it can reach the callback URL";
+  const error = subscription.error ?? (isOverdue ? { code: "not-verified", message } : undefined);
+  const state: NonNullable<FeedInfo["webSub"]>["state"] = until > now
+    ? "subscribed"
+    : error
+    ? "failing"
+    : "pending";
+  return withoutUndefined({
+    hub: maskPasswords(hub),
+    state,
+    until: until > now ? new Date(until) : undefined,
+    error,
+  });
 }
 
 /** Has the next round look at a subscription, because its feed may no longer want it. */
@@ -80,14 +117,16 @@ export async function makeDue(store: FeedStore, id: string): Promise<void> {
 
 /** Whether a feed has this subscription, and could be polled if the hub pushed. */
 export function isUsedBy(state: State | undefined, id: string): boolean {
-  return state?.webSub?.id === id && !isDormant(state);
+  return state?.subscription.webSub?.id === id && !isDormant(state);
 }
 
 /** Tells a feed when its lease ends, or with no time that its subscription is over. */
 export function leaseEdit(id: string, until: number | undefined, pace: Pace): Edit {
   return (old, { url }) => {
-    if (old.webSub?.id !== id) return undefined;
-    const state = { ...old, webSub: until === undefined ? undefined : { ...old.webSub, until } };
-    return state.hubProven ? rescheduled(url, state, pace) : state;
+    const had = old.subscription.webSub;
+    if (had?.id !== id) return undefined;
+    const webSub = until === undefined ? undefined : { ...had, until };
+    const state = { ...old, subscription: { ...old.subscription, webSub } };
+    return isHubProven(old) ? rescheduled(url, state, pace) : state;
   };
 }

@@ -2,98 +2,130 @@
 import { randomBytes } from "node:crypto";
 import { checkHeaders, credentialHeaders } from "../../fetch/request_path.ts";
 import { hash48 } from "../../internal/hash.ts";
-import { DAY, MINUTE } from "../../internal/units.ts";
+import { DAY } from "../../internal/units.ts";
+import type { CompleteStore } from "../../store/complete_store.ts";
 import type { FeedRow } from "../../store/feed_store.ts";
-import type { RoundContext } from "../dispatch/_context.ts";
-import type { Lease } from "../dispatch/_leases.ts";
-import { NotedPause } from "../health/_noted_pause.ts";
-import { isDormant, type State } from "../record/_state.ts";
+import type { Config } from "../_config.ts";
+import type { Lease, Leases } from "../dispatch/_leases.ts";
+import { pause, pauseOf } from "../health/_noted_pause.ts";
+import { isFromTheFuture } from "../policy/_clock_rule.ts";
+import type { Mode } from "../policy/_hold_back.ts";
+import type { PollResult } from "../policy/_settle.ts";
+import { isDormant, type Publisher, type State } from "../record/_state.ts";
 import { editFeeds, editWrite } from "../subscriptions/_edit.ts";
 import { findFeed } from "../subscriptions/_urls.ts";
-import { askHub, mayUseHub } from "./_hub_request.ts";
+import { askHub, mayUseHub, secureUrl } from "./_hub_request.ts";
 import {
+  FIRST_RETRY,
   type HubSubscription,
   ID_PARAMETER,
   idOf,
   isUsedBy,
   leaseEdit,
   makeDue,
+  readSubscription,
   rowUrl,
   subscriptionOf,
   subscriptionWrite,
 } from "./_rows.ts";
 
-const FIRST_RETRY = 15 * MINUTE;
 const UNSUBSCRIBE_TRIES = 3;
 /** A subscription that no worker with a callback has looked after for this long is dropped. */
 const ABANDONED_AFTER = 30 * DAY;
 
+interface Parts {
+  config: Config;
+  store: CompleteStore;
+  leases: Leases;
+  mode: Mode;
+  signal: AbortSignal;
+}
+
 /** One round's dealings with hubs. */
 export class Subscriber {
-  readonly #context: RoundContext;
+  readonly #parts: Parts;
   readonly #onDue: () => void;
 
-  constructor(context: RoundContext, onDue: () => void) {
-    this.#context = context;
+  constructor(parts: Parts, onDue: () => void) {
+    this.#parts = parts;
     this.#onDue = onDue;
   }
 
   /** Starts or ends a feed's subscription, if the hub that it should have has changed. */
-  async afterPoll(lease: Lease, polled: State): Promise<void> {
-    const { store, leases, config } = this.#context;
+  async afterPoll(lease: Lease, { url, decision, handling }: PollResult): Promise<void> {
+    const { store, leases, config } = this.#parts;
     const now = config.client.now();
-    const had = lease.state.webSub;
-    if (!config.callbackUrl || !polled.hub && !had || polled.failures > 0) return;
-    const state = { ...polled, settings: lease.state.settings };
-    const hub = polled.hub && await this.#mayAnnounce(lease.url, state, polled.hub)
-      ? polled.hub
-      : undefined;
+    const had = lease.state.subscription.webSub;
+    const hasFailed = !decision || decision.address.failures > 0 || handling?.ending === "threw";
+    if (!config.callbackUrl || hasFailed || lease.row.url !== url) return;
+    const named = decision.publisher.hub;
+    const state = { ...lease.state, address: decision.address };
+    const hub = named && await this.#mayAnnounce(url, state, named) ? named : undefined;
     const key = hub && hash48(`${hub.url} ${hub.topic}`);
     if (had?.key === key && (!had || had.until > now || await store.getFeed(rowUrl(had.id)))) {
       return;
     }
 
-    // A new subscription has yet to prove that its hub pushes.
-    polled.hubProven = undefined;
-    const { feed } = await findFeed(store, lease.url, now);
+    const { feed } = await findFeed(store, url, now);
     if (!feed) return;
     const id = randomBytes(24).toString("base64url");
-    const edit = editWrite(feed.row, { ...feed.state, webSub: hub && { id, key: key!, until: 0 } });
+    const webSub = hub && { id, key: key!, until: 0 };
+    const edit = editWrite(feed.row, {
+      ...feed.state,
+      subscription: { ...feed.state.subscription, webSub },
+    });
     // If a write is refused, the feed's next poll tries again.
     if (!hub) await store.writeFeeds([edit]);
     else {
-      // Over plain http the secret would be no secret.
-      const secret = /^https:/i.test(hub.url) ? randomBytes(32).toString("hex") : undefined;
-      const subscription = { feed: lease.url, hub: hub.url, topic: hub.topic, secret };
+      const subscription = { feed: url, hub: hub.url, topic: hub.topic };
       const first = { ...subscription, tries: 0, askedAt: now, until: 0, next: 0 };
       await store.writeFeedPair(edit, subscriptionWrite({ url: rowUrl(id) }, first));
     }
-    await leases.reload([lease.url]);
+    await leases.reload(lease);
     if (had) await makeDue(store, had.id);
     this.#onDue();
   }
 
-  /** Deals with a subscription that has been claimed. It is given back with `stamp`. */
-  async maintain(row: FeedRow, stamp: number): Promise<void> {
-    const { store, signal, notes, config: { client } } = this.#context;
+  /** Deals with a subscription that has been claimed. It is given back with the stamp for its due time. */
+  async maintain(row: FeedRow, stampFor: (due: number) => number): Promise<void> {
+    const { store, signal } = this.#parts;
     const stored = subscriptionOf(row);
     const reviewed = stored && await this.#review(idOf(row), stored);
     const { subscription, isToSend } = reviewed ? await this.#plan(idOf(row), reviewed) : NOTHING;
     // Stored before it is sent, since the hub may verify it before it answers.
-    const [isWritten] = await store.writeFeeds([subscriptionWrite(row, subscription, stamp)]);
+    const [isWritten] = await store.writeFeeds([subscriptionWrite(row, subscription, stampFor)]);
     if (!isWritten || !isToSend) return;
     try {
-      const pause = await askHub(client, subscription!, signal);
-      if (pause > 0) await pauseOf(subscription!).extend(notes, client.now(), pause);
+      await this.#send(idOf(row), subscription!, stored!.secret !== undefined && stored!.until > 0);
     } catch (error) {
       if (error !== signal.reason) throw error;
     }
   }
 
+  /** Asks the hub, and stores its refusal. One that `hasSecret` is never asked over plain http. */
+  async #send(id: string, sent: HubSubscription, hasSecret: boolean): Promise<void> {
+    const { store, signal, config: { client } } = this.#parts;
+    const failure = await askHub(client, sent, signal);
+    if (!failure) return;
+    const triesHttp = sent.secret && /^http:/i.test(sent.hub) && !hasSecret && !failure.isBusy;
+    if (failure.pause > 0 && !triesHttp) {
+      await pause(store, pauseName(sent), client.now(), failure.pause);
+    }
+    const { row, subscription } = await readSubscription(store, id);
+    // The hub may have verified the request all the same.
+    if (!subscription?.pending || subscription.askedAt !== sent.askedAt) return;
+    const next = {
+      ...subscription,
+      ...triesHttp ? { secret: undefined } : { error: failure.error },
+    };
+    const [isWritten] = await store.writeFeeds([subscriptionWrite(row!, next)]);
+    if (isWritten && triesHttp) await this.#send(id, next, false);
+  }
+
   /** Sets about ending a subscription that its feed no longer wants. Nothing if that is done. */
   async #review(id: string, old: HubSubscription): Promise<HubSubscription | undefined> {
     if (old.pending === "unsubscribe") return old;
-    const { store, config } = this.#context;
+    const { store, config } = this.#parts;
     const now = config.client.now();
     const { feed } = await findFeed(store, old.feed, now);
     // By the subscription's own hub, since the poll that found it may not be committed yet.
@@ -106,12 +138,11 @@ export class Subscriber {
   }
 
   async #plan(id: string, old: HubSubscription): Promise<Step> {
-    const { notes, signal, mode, config: { client, callbackUrl } } = this.#context;
+    const { store, signal, mode, config: { client, callbackUrl } } = this.#parts;
     const now = client.now();
-    const waitUntil = (next: number): Step => ({ subscription: { ...old, next } });
-    // Only a clock that has been set back leaves a time further ahead than any lease.
-    if (signal.aborted || old.next > now && old.next < now + ABANDONED_AFTER) {
-      return waitUntil(old.next);
+    const waitUntil = (next: number): Step => ({ subscription: { ...old, next, plannedAt: now } });
+    if (signal.aborted || old.next > now && !isFromTheFuture(old.plannedAt ?? old.askedAt, now)) {
+      return { subscription: old };
     }
     const { pending = "subscribe", tries } = old;
     if (pending === "unsubscribe" && tries >= UNSUBSCRIBE_TRIES) return NOTHING;
@@ -120,20 +151,27 @@ export class Subscriber {
       if (Math.max(old.until, old.askedAt) < now - ABANDONED_AFTER) return NOTHING;
       return waitUntil(mode.name === "run" ? now + FIRST_RETRY : old.next);
     }
-    const pause = await pauseOf(old).left(notes, now);
-    if (pause > 0) return waitUntil(now + pause);
+    const paused = await pauseOf(store, pauseName(old), now);
+    if (paused) return waitUntil(paused.until);
 
     const callback = pending === "subscribe" ? callbackFor(callbackUrl, id) : old.callback;
     // The hub's verification moves this to the middle of the lease.
     const next = now + Math.min(FIRST_RETRY * 2 ** tries, DAY);
-    const request = { pending, callback, askedAt: now, tries: tries + 1, next };
-    return { subscription: { ...old, ...request }, isToSend: true };
+    const request = { pending, callback, askedAt: now, plannedAt: now, tries: tries + 1, next };
+    // Over plain http a secret would be no secret.
+    const needsSecret = pending === "subscribe" && !old.secret && secureUrl(old.hub);
+    const secret = needsSecret ? randomBytes(32).toString("hex") : old.secret;
+    return { subscription: { ...old, ...request, secret }, isToSend: true };
   }
 
   /** Whether a hub may be told of a feed. It must not learn of a private one. */
-  async #mayAnnounce(href: string, state: State, hub: NonNullable<State["hub"]>): Promise<boolean> {
-    const { ownHeaders } = this.#context.config.client;
-    const { settings, strayed } = state;
+  async #mayAnnounce(
+    href: string,
+    state: State,
+    hub: NonNullable<Publisher["hub"]>,
+  ): Promise<boolean> {
+    const { ownHeaders } = this.#parts.config.client;
+    const { settings, strayed } = state.subscription;
     const headers = { ...!strayed && ownHeaders, ...checkHeaders("headers", settings?.headers) };
     const urls = [href, hub.topic].map((text) => new URL(text));
     const isPrivate = Object.keys(credentialHeaders(headers)).length > 0 ||
@@ -143,8 +181,8 @@ export class Subscriber {
 }
 
 /** By origin, since some hubs have a path for each of their topics. */
-function pauseOf({ hub }: HubSubscription): NotedPause {
-  return new NotedPause(new URL(hub).origin);
+function pauseName({ hub }: HubSubscription): string {
+  return new URL(hub).origin;
 }
 
 function callbackFor(callbackUrl: string, id: string): string {

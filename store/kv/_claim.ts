@@ -1,7 +1,7 @@
 import type { ClaimRequest, FeedRow } from "../feed_store.ts";
 import type { Key } from "./_binding.ts";
 import { type Database, LAST } from "./_database.ts";
-import { decodeQueued, type Queued } from "./_row.ts";
+import { decodeQueued, QUEUE_START, type Queued } from "./_row.ts";
 import type { RowWriter } from "./_writer.ts";
 
 /** Leases the rows at the front of the queue that qualify, and gives them in the queue's order. */
@@ -38,7 +38,9 @@ async function findCandidates(
   const counts = new Map(skipHosts.map((host) => [host, Infinity]));
   const keys: Key[] = [];
   let [read, mostToRead] = [0, Infinity];
-  for await (const entries of database.scan(["queue"], ["queue", until, LAST], { first: limit })) {
+  for await (
+    const entries of database.scan(QUEUE_START, ["queue", until, LAST], { first: limit })
+  ) {
     for (const entry of entries) {
       const queued = decodeQueued(database, entry);
       const count = counts.get(queued.host) ?? 0;

@@ -4,7 +4,7 @@ import type { FeedRow, FeedStore } from "../feed_store.ts";
 import { claim } from "./_claim.ts";
 import type { Committer } from "./_committer.ts";
 import { type Database, LAST, VALUE_LIMIT } from "./_database.ts";
-import { loadRows, publicRow, rowKey } from "./_row.ts";
+import { loadRows, publicRow, QUEUE_START, rowKey } from "./_row.ts";
 import { kvSharedState } from "./_shared_state.ts";
 import { RowWriter } from "./_writer.ts";
 
@@ -34,7 +34,7 @@ export function kvFeeds(database: Database, committer: Committer): FeedStore {
     writeFeedPair: (first, second) => writer.writeAll([first, second]),
     claimFeeds: async (request) => (await claim(database, writer, request)).map(publicRow),
     async nextDue(): Promise<number> {
-      const [first] = await database.range(["queue"], ["queue", LAST], 1);
+      const [first] = await database.range(QUEUE_START, ["queue", LAST], 1);
       return first ? Number(first.key[1]) : Infinity;
     },
     ...kvSharedState(database, committer),

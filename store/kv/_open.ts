@@ -8,13 +8,14 @@ import { callKv, withTimeout } from "./_call.ts";
 import { Committer } from "./_committer.ts";
 import { type Commit, Database } from "./_database.ts";
 import { kvFeeds } from "./_feeds.ts";
-import { upgradePages } from "./_upgrade.ts";
+import { fenceQueue, upgradePages } from "./_upgrade.ts";
 import { kvValues } from "./_values.ts";
 
 const ROOT = "feedclock";
 const FORMAT_KEY = [ROOT];
-/** Present if the database once had format 1. A namespace is upgraded when it is first opened. */
+/** Present if the database once had that format. A namespace is upgraded when it is first opened. */
 const HAD_FORMAT_1_KEY = [ROOT, 1];
+const HAD_FORMAT_2_KEY = [ROOT, 2];
 
 export async function openKvStore(location: string | OpenKv, opening: Opening): Promise<Store> {
   const { label, namespace } = opening;
@@ -33,8 +34,9 @@ export async function openKvStore(location: string | OpenKv, opening: Opening): 
   const close = (): Promise<void> =>
     closing ??= database.end().then(() => ours ? kv.close() : undefined);
   try {
-    const { hadFormat1 } = await markFormat(new Database(kv, [], link), opening);
+    const { hadFormat1, hadFormat2 } = await markFormat(new Database(kv, [], link), opening);
     if (hadFormat1) await upgradePages(database, committer);
+    if (hadFormat2) await fenceQueue(database);
   } catch (error) {
     await close();
     throw error;
@@ -46,15 +48,21 @@ export async function openKvStore(location: string | OpenKv, opening: Opening): 
 async function markFormat(
   database: Database,
   { create, label }: Opening,
-): Promise<{ hadFormat1: boolean }> {
+): Promise<{ hadFormat1: boolean; hadFormat2: boolean }> {
   while (true) {
-    const [entry, history] = await database.getMany([FORMAT_KEY, HAD_FORMAT_1_KEY]);
+    const [entry, had1, had2] = await database.getMany([
+      FORMAT_KEY,
+      HAD_FORMAT_1_KEY,
+      HAD_FORMAT_2_KEY,
+    ]);
     const changes: Commit["changes"] = [{ key: FORMAT_KEY, value: utf8(String(FORMAT)) }];
     if (entry.value) {
       const found = Number(fromUtf8(entry.value));
       checkFormat(found, label);
-      if (found === FORMAT) return { hadFormat1: history.value !== null };
-      changes.push({ key: HAD_FORMAT_1_KEY, value: NO_BYTES });
+      if (found === FORMAT) {
+        return { hadFormat1: had1.value !== null, hadFormat2: had2.value !== null };
+      }
+      changes.push({ key: found === 1 ? HAD_FORMAT_1_KEY : HAD_FORMAT_2_KEY, value: NO_BYTES });
     } else if (!create) throw missingStore(label);
     await database.commit({ checks: [entry], changes });
   }

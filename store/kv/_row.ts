@@ -17,6 +17,9 @@ const QUEUE_VALUE_BYTES = 9;
 /** How many feeds of one host stand together in the queue before other hosts have their turn. */
 const FEEDS_PER_RANK = 16;
 
+/** Past the entry that stops workers of format 2. */
+export const QUEUE_START: Key = ["queue", -Number.MAX_VALUE];
+
 export interface StoredRow extends FeedRow {
   /** How many KV values its seen entries take. */
   seenChunks: number;

@@ -11,7 +11,7 @@ import { rankRows, rowChanges, rowKey, type StoredRow } from "./_row.ts";
 const PAGES_AT_ONCE = 64;
 const PAGE_ROW_BYTES = 20;
 
-// An unreadable first page that is always due. A worker of the first release that is still running
+// An unreadable first page that is always due. A worker of format 1 that is still running
 // fails on it. Without it, that worker would see an empty store and start to fill it again.
 const FENCE: Commit["changes"] = [
   { key: ["page", ""], value: NO_BYTES },
@@ -32,6 +32,16 @@ export async function upgradePages(database: Database, committer: Committer): Pr
     rankRows(rows.flat());
     await committer.commitEach(pages.map((page, index) => conversion(page, rows[index])));
   }
+}
+
+/**
+ * Puts an unreadable entry at the very front of the queue, where we do not look. A worker of format
+ * 2 that is still running fails on it, before it can take a record of ours for a damaged one.
+ */
+export async function fenceQueue(database: Database): Promise<void> {
+  const key = ["queue", -Infinity];
+  if ((await database.get(key)).value) return;
+  await database.commit({ checks: [], changes: [{ key, value: NO_BYTES }] });
 }
 
 function isFence({ key, value }: Found): boolean {

@@ -9,7 +9,7 @@ import { findWritten, writeRows } from "./_write.ts";
 const ROWS_AT_ONCE = 1000;
 
 // The stamp as an integer, since a server with extra_float_digits = 0 would round it to 15 digits.
-const COLUMNS = "url, due, leased, stamp::int8, state AS record";
+const COLUMNS = "url, due, leased, stamp::int8, parts AS record";
 const SELECT_ROWS = `SELECT ${COLUMNS} FROM feedclock_feeds`;
 
 // `due < 'Infinity'` lets PostgreSQL use the partial index, here and in nextDue. The advisory lock
@@ -27,7 +27,7 @@ const CLAIM = `
   ), claimed AS (
     UPDATE feedclock_feeds SET due = $8, leased = true, stamp = $9::int8
     WHERE namespace = $1 AND key = ANY (ARRAY(SELECT key FROM ranked WHERE rank <= $7))
-    RETURNING key, url, due, leased, stamp, state
+    RETURNING key, url, due, leased, stamp, parts
   )
   SELECT ${COLUMNS} FROM claimed JOIN ranked USING (key) ORDER BY was_due, key`;
 

@@ -35,7 +35,7 @@ const FORMAT_1 = `
     PRIMARY KEY (namespace, key)
   )`;
 
-// Renaming `record` makes a running worker of the first release fail. That worker would otherwise
+// Renaming `record` makes a running worker of format 1 fail. That worker would otherwise
 // take a newer record for a damaged one, and overwrite it.
 const FORMAT_2 = `
   ALTER TABLE feedclock_feeds RENAME COLUMN record TO state;
@@ -55,8 +55,13 @@ const FORMAT_2 = `
   );
   UPDATE feedclock_format SET version = 2`;
 
+// The records have a new layout, so a running worker of format 2 is made to fail in the same way.
+const FORMAT_3 = `
+  ALTER TABLE feedclock_feeds RENAME COLUMN state TO parts;
+  UPDATE feedclock_format SET version = 3`;
+
 /** The script at index N turns format N into the next. An empty database has format 0. */
-const MIGRATIONS = [FORMAT_1, FORMAT_2];
+const MIGRATIONS = [FORMAT_1, FORMAT_2, FORMAT_3];
 
 /** Creates or upgrades the tables in one transaction. Takes no lock if they are up to date. */
 export async function migrate(query: Query, create: boolean, label: string): Promise<void> {

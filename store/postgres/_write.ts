@@ -16,7 +16,7 @@ const WRITE = `
     ON CONFLICT DO NOTHING RETURNING key
   ), updated AS (
     UPDATE feedclock_feeds f
-    SET due = w.due, leased = w.leased, stamp = w.stamp, state = w.record,
+    SET due = w.due, leased = w.leased, stamp = w.stamp, parts = w.record,
         seen = coalesce(w.seen, f.seen)
     FROM w
     WHERE f.namespace = $1 AND f.key = w.key AND f.stamp = w.expect AND w.record IS NOT NULL

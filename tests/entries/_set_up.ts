@@ -55,15 +55,34 @@ export class Subscriber {
     const sifted = document
       ? memory.sift(document, { now: this.now += 1000, matchEntries: true, ...options })
       : { fresh: [], edited: [] };
-    const { backlog } = memory;
-    const entries = [...sifted.fresh, ...backlog.entries];
-    const edits = [...sifted.edited, ...backlog.edited];
-    const head = document?.head ?? backlog.head;
-    memory.keep(head, fails ? entries : [], fails ? edits : [], backlog.lost);
-    const seen = memory.encode();
+    const backlog = contentsOf(memory);
+    memory.backlog.head = document?.head ?? backlog.head;
+    memory.backlog.add({ reused: new Set(), ...sifted }, this.now);
+    const { entries, edited: edits } = contentsOf(memory);
+    const brought = memory.backlog.bring(() => true);
+    if (!fails) {
+      for (const { debts } of brought.values()) debts.clear();
+      memory.backlog.dropDelivered();
+      memory.backlog.isLost = false;
+    }
+    const { seen, backlog: { documentAt } } = memory.change(this.now);
     if (seen) [this.seen, this.writes] = [seen, this.writes + 1];
-    return { ...sifted, backlog, entries, edits, needsDocument: memory.needsDocument };
+    return { ...sifted, backlog, entries, edits, needsDocument: documentAt !== undefined };
   }
+}
+
+/** The whole entries of a memory's backlog. */
+export function contentsOf({ backlog: { head, kept, isLost } }) {
+  const list = (ofEdits) =>
+    kept.filter(({ entry, isEdit }) => entry && !!isEdit === ofEdits).map(({ entry }) => entry);
+  return { ...head && { head }, entries: list(false), edited: list(true), lost: isLost };
+}
+
+/** The stored bytes of two feeds that have become one. */
+export function merge(first, second) {
+  const memory = new EntryMemory(first);
+  memory.join(new EntryMemory(second));
+  return memory.change(0).seen ?? first;
 }
 
 /** Numbers below a bound, the same for one seed. */

@@ -1,6 +1,17 @@
 import assert from "node:assert/strict";
 import { EntryMemory } from "../../poller/entries/_memory.ts";
-import { DAY, documentOf, noise, post, posts, START, Subscriber, titles } from "./_set_up.ts";
+import {
+  contentsOf,
+  DAY,
+  documentOf,
+  merge,
+  noise,
+  post,
+  posts,
+  START,
+  Subscriber,
+  titles,
+} from "./_set_up.ts";
 
 const fails = { fails: true };
 const heavy = (from, to) => posts(from, to, (n) => ({ text: noise(n, 100_000) }));
@@ -25,10 +36,10 @@ Deno.test("unhandled entries come back whole after they have left the feed", () 
 Deno.test("what a handler does to an entry is neither kept nor remembered", () => {
   const memory = new EntryMemory(new Uint8Array());
   const document = documentOf([post(1)]);
-  const { fresh } = memory.sift(document, { now: 0, matchEntries: true });
-  Object.assign(fresh[0], { id: "other", title: "Other" }).published.setTime(0);
-  memory.keep(document.head, fresh, [], false);
-  const { entries, edits } = new Subscriber(memory.encode()).poll([post(1)]);
+  memory.backlog.add(memory.sift(document, { now: 0, matchEntries: true }), 0);
+  const [given] = memory.backlog.bring(() => true).keys();
+  Object.assign(given, { id: "other", title: "Other" }).published.setTime(0);
+  const { entries, edits } = new Subscriber(memory.change(0).seen).poll([post(1)]);
   assert.deepEqual([entries, edits], [documentOf([post(1)]).feed.entries, []]);
 });
 
@@ -105,7 +116,7 @@ Deno.test("a loss is reported until a handler has heard of it, and a lost entry 
 Deno.test("a damaged backlog is reported as lost", () => {
   const subscriber = new Subscriber();
   subscriber.poll(posts(1, 3), fails);
-  const { backlog } = new EntryMemory(subscriber.seen.subarray(0, -1));
+  const backlog = contentsOf(new EntryMemory(subscriber.seen.subarray(0, -1)));
   assert.deepEqual(backlog, { entries: [], edited: [], lost: true });
 });
 
@@ -115,6 +126,6 @@ Deno.test("merged feeds keep once what neither has handled", () => {
   first.poll(posts(1, 4), fails);
   second.poll([post(2)]);
   second.poll([...posts(4, 5), ...posts(1, 2)], fails);
-  const { backlog } = new EntryMemory(EntryMemory.merge(first.seen, second.seen));
+  const backlog = contentsOf(new EntryMemory(merge(first.seen, second.seen)));
   assert.deepEqual(titles(backlog.entries).sort(), ["Post 3", "Post 4", "Post 5"]);
 });

@@ -31,7 +31,7 @@ function compareReadings(bodies, contentType) {
       const traits = items.map(({ record: { source: _, flags: __, reported: ___, ...traits } }) =>
         traits
       );
-      return { sifted, traits, isCutOff, items, document, seen: memory.encode() ?? seen };
+      return { sifted, traits, isCutOff, items, document, seen: memory.change(now).seen ?? seen };
     });
     const message = Buffer.from(body).toString("latin1", 0, 3000);
     for (const key of ["sifted", "traits", "isCutOff"]) {

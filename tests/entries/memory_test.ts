@@ -2,7 +2,16 @@ import assert from "node:assert/strict";
 import { hash48 } from "../../internal/hash.ts";
 import { decodeSeen } from "../../poller/entries/_layout.ts";
 import { EntryMemory } from "../../poller/entries/_memory.ts";
-import { documentOf, post, posts, randomIntegers, Subscriber, titles, toRss } from "./_set_up.ts";
+import {
+  documentOf,
+  merge,
+  post,
+  posts,
+  randomIntegers,
+  Subscriber,
+  titles,
+  toRss,
+} from "./_set_up.ts";
 
 const MOST_BYTES = 660_006;
 const guids = (from, to) =>
@@ -79,7 +88,7 @@ Deno.test("damaged bytes are read as far as they go, and the next poll mends the
     const damaged = failing.seen.slice(0, round % 2 ? random(failing.seen.length) : undefined);
     damaged[random(round % 3 ? damaged.length : 20)] = random(256);
     const subscriber = new Subscriber(
-      round % 5 ? damaged : EntryMemory.merge(damaged, failing.seen),
+      round % 5 ? damaged : merge(damaged, failing.seen),
     );
     subscriber.poll(posts(1, 6));
     assert.deepEqual(titles(subscriber.poll(posts(1, 7)).entries), ["Post 7"]);
@@ -90,8 +99,8 @@ Deno.test("merged feeds know the entries of both, by id and by trait", () => {
   const [first, second] = [new Subscriber(), new Subscriber()];
   first.poll(posts(1, 4));
   second.poll(posts(3, 6));
-  const merged = EntryMemory.merge(
-    EntryMemory.merge(first.seen, second.seen),
+  const merged = merge(
+    merge(first.seen, second.seen),
     format1(1, [post(0)]),
   );
   const document = [...posts(1, 7, (n) => ({ guid: `new-${n}` })), post(0)];
@@ -139,7 +148,7 @@ Deno.test("older pages are remembered, and join up only by what an earlier poll 
     return [fresh.length, reachesKnown];
   });
   assert.deepEqual(pages, [[4, false], [3, false], [2, false], [1, true]]);
-  const { fresh, dates, count } = new Subscriber(memory.encode()).poll(posts(1, 15));
+  const { fresh, dates, count } = new Subscriber(memory.change(0).seen).poll(posts(1, 15));
   assert.deepEqual([titles(fresh), count], [["Post 15"], 15]);
   assert.deepEqual(dates, posts(1, 15).map(({ published }) => published * 1000));
 });

@@ -9,7 +9,7 @@ const HERE = `${ROOT}tests/format_1`;
 const NEWER = {
   name: "StoreError",
   code: "newer-format",
-  message: /has format 3.*upgrade feedclock/,
+  message: /has format 4.*upgrade feedclock/,
 };
 
 async function checkContents(location) {
@@ -65,7 +65,7 @@ Deno.test("a KV store of format 1 opens whole and is polled from", async () => {
 
 Deno.test("a KV store of a newer format is refused and left untouched", async () => {
   using kv = await Deno.openKv(":memory:");
-  await kv.set(["feedclock"], new TextEncoder().encode("3"));
+  await kv.set(["feedclock"], new TextEncoder().encode("4"));
   const everything = () => Array.fromAsync(kv.list({ prefix: [] }));
   const before = await everything();
   await assert.rejects(openStore(kv), NEWER);
@@ -80,7 +80,7 @@ Deno.test({
   const location = await postgres.create();
   await postgres.load(location, `${HERE}/store.sql`);
   await checkContents(location);
-  await postgres.sql(location, "UPDATE feedclock_format SET version = 3");
+  await postgres.sql(location, "UPDATE feedclock_format SET version = 4");
   const before = await postgres.dump(location);
   await assert.rejects(openStore(location), NEWER);
   assert.equal(await postgres.dump(location), before);

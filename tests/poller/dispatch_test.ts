@@ -80,7 +80,8 @@ Deno.test("a 429 pauses the whole host for every worker, and nobody sits it out"
   const { failed, deferred, updated } = await rig.poller.pollDue(() => {});
   assert.deepEqual([failed, deferred, updated], [1, 99, 1]);
   const { reason, state, nextPoll } = await rig.feed("/99");
-  assert.deepEqual([reason, state, +nextPoll], ["host-paused", "active", NOON + HOUR]);
+  // The last of the 99 that wait, which are a millisecond apart.
+  assert.deepEqual([reason, state, +nextPoll], ["host-paused", "active", NOON + HOUR + 98]);
 
   const worker = rig.newPoller({ hostGap: 0 });
   other.handler = () => redirect(302, rig.server.url());

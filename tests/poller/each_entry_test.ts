@@ -56,7 +56,7 @@ Deno.test("an entry that throws is tried again, and holds back neither the other
   const { state, reason, lastError } = await rig.feed();
   assert.deepEqual([state, reason, lastError.code, errors.length], [
     "active",
-    "interval",
+    "backoff",
     "handler",
     7,
   ]);
@@ -65,10 +65,7 @@ Deno.test("an entry that throws is tried again, and holds back neither the other
 });
 
 for (
-  const [status, events] of [[410, ["updated / 1", "gone /"]], [500, [
-    "updated / 1",
-    "failed / http",
-  ]]]
+  const [status, events] of [[410, ["updated / 1", "gone /"]], [500, ["updated / 1"]]]
 ) {
   Deno.test(`unhandled entries arrive although their feed now answers ${status}`, async () => {
     await using rig = await setUp(() => reply(200, {}, rss()), { onError() {} });

@@ -147,8 +147,9 @@ for (
       hintPolicy: "strict",
       onError() {},
     });
-    await rig.poller.pollDue(handler);
-    assert.equal((await rig.feed()).reason, "ttl");
+    for (; rig.clock.time < NOON + DAY; rig.clock.time += HOUR) await rig.poller.pollDue(handler);
+    assert.equal(rig.server.requests.length, 1);
+    assert.equal((await rig.feed()).reason, name === "a handler" ? "ttl" : "backoff");
   });
 }
 

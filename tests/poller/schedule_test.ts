@@ -149,10 +149,10 @@ Deno.test("a tolerance takes a feed early, but not against Retry-After or in a s
 });
 
 Deno.test("jitter spreads hourly feeds over the minutes after the hour", () => {
-  const state = { ...newState(NOON), hints: { updatePeriod: "hourly" } };
-  const wait = { after: "poll", now: NOON, fresh: 0 };
-  const feeds = Array.from({ length: 600 }, (_, n) => ({ url: `http://h/${n}`, state, wait }));
-  const plans = schedule(feeds, { minAge: 0, maxAge: DAY, eagerness: 1, interval: 0 });
+  const state = newState(NOON);
+  state.publisher.hints = { updatePeriod: "hourly" };
+  const pace = { minAge: 0, maxAge: DAY, eagerness: 1, interval: 0 };
+  const plans = Array.from({ length: 600 }, (_, n) => schedule(`http://h/${n}`, state, NOON, pace));
   const minutes = Object.groupBy(plans, ({ next }) => Math.floor((next - NOON) / MINUTE));
   assert.deepEqual(Object.keys(minutes), ["60", "61", "62"]);
   assert.ok(Object.values(minutes).every(({ length }) => length > 150));
@@ -168,12 +168,13 @@ Deno.test("no plan is in a skipped hour, too early, or past maxAge without cause
   const span = fc.nat(9 * DAY);
   const check = (hints, offset, fresh, retry, failures, minAge, range, url) => {
     const now = NOON + offset;
-    const state = { ...newState(now), hints, failures, notBefore: retry && now + retry };
-    const wait = failures ? { after: "error", now, paused: false } : { after: "poll", now, fresh };
+    const state = newState(now);
+    state.publisher.hints = hints;
+    state.address = { failures, lifetime: fresh, notBefore: retry && now + retry };
     const pace = { minAge, maxAge: minAge + range, eagerness: 1 };
-    const [{ next, reason }] = schedule([{ url, state, wait }], pace);
+    const { next, reason } = schedule(url, state, now, pace);
     assert.ok(Number.isInteger(next) && !isSkipped(hints, next));
-    assert.ok(next >= now + minAge && next >= state.notBefore);
+    assert.ok(next >= now + minAge && next >= state.address.notBefore);
     assert.ok(next <= now + pace.maxAge || ["skipped", "retry-after", "backoff"].includes(reason));
   };
   const sometimes = (arbitrary) => fc.oneof(fc.constant(0), arbitrary);

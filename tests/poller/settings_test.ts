@@ -381,6 +381,7 @@ Deno.test("stats counts states, lateness, resting hosts and errors", async () =>
   rig.clock.time += MINUTE;
   assert.deepEqual(await rig.newPoller().stats(), {
     ...{ feeds: 6, active: 2, failing: 3, gone: 1, paused: 0, overdue: 1, leased: 0 },
+    undelivered: 0,
     lateness: MINUTE,
     nextPoll: new Date(NOON + MINUTE),
     restingHosts: [{

@@ -22,7 +22,7 @@ const openTogether = (location) =>
 const STEPS = {
   async "workers that start together create the tables once"(postgres, location) {
     await openTogether(withSetting(location, REPEATABLE_READ));
-    assert.equal(await postgres.sql(location, "TABLE feedclock_format"), "2");
+    assert.equal(await postgres.sql(location, "TABLE feedclock_format"), "3");
   },
 
   async "workers that start together upgrade once, and an old worker fails"(postgres, location) {

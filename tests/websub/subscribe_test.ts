@@ -62,7 +62,11 @@ Deno.test("the hub and topic come from Link headers first, and then from the fee
     ],
     [{ body: rss([], links(HUB, "")) }],
     [{ body: rss([], links("", FEED)) }],
-    [{ body: rss(), url: youTube }, "https://pubsubhubbub.appspot.com/", youTube],
+    [
+      { body: rss(), url: youTube },
+      "https://pubsubhubbub.appspot.com/",
+      youTube.replace("/feeds", "/xml/feeds"),
+    ],
     [{ body: rss(), url: "https://www.youtube.com/feeds/videos.xml?playlist_id=PL1" }],
   ];
   for (const [{ link, body = rss([], links()), url = FEED }, ...expected] of cases) {

@@ -1,12 +1,13 @@
-import type { FeedStore, HostPause } from "../../store/feed_store.ts";
+import { waitForTurn } from "./_shared_state.ts";
+import type { FeedStore, HostPause } from "./feed_store.ts";
 
 export type CompleteStore = Required<FeedStore>;
 
 const completed = new WeakMap<FeedStore, CompleteStore>();
 
 /**
- * A store with all the optional members. What a store of the first release cannot keep is kept in
- * memory, where all the pollers of this process share it.
+ * A store with all the optional members. What the given store cannot keep is kept in memory,
+ * where all the pollers of this process share it.
  */
 export function completeStore(store: FeedStore): CompleteStore {
   if (store.takeTurns && store.getNote && store.setNote) return store as CompleteStore;
@@ -14,20 +15,25 @@ export function completeStore(store: FeedStore): CompleteStore {
   return completed.get(store)!;
 }
 
-function withMemory(store: FeedStore): CompleteStore {
+export function notesInMemory(): Pick<CompleteStore, "getNote" | "setNote"> {
   const notes = new Map<string, string | undefined>();
+  return {
+    getNote: (key) => Promise.resolve(notes.get(key)),
+    setNote: (key, text) => Promise.resolve(void notes.set(key, text)),
+  };
+}
+
+function withMemory(store: FeedStore): CompleteStore {
   const lastTurns = new Map<string, number>();
   const pauses = new Map<string, HostPause>();
   const inMemory: Pick<CompleteStore, "takeTurns" | "getNote" | "setNote"> = {
     takeTurns: (turns, now) =>
       Promise.resolve(turns.map(({ host, gap }) => {
-        const last = lastTurns.get(host) ?? -Infinity;
-        if (Math.abs(now - last) < gap) return last + gap - now;
-        lastTurns.set(host, now);
-        return 0;
+        const wait = waitForTurn(lastTurns.get(host) ?? -Infinity, gap, now);
+        if (wait === 0) lastTurns.set(host, now);
+        return wait;
       })),
-    getNote: (key) => Promise.resolve(notes.get(key)),
-    setNote: (key, text) => Promise.resolve(void notes.set(key, text)),
+    ...notesInMemory(),
   };
   return {
     getFeed: (url) => store.getFeed(url),

@@ -1,21 +1,17 @@
 import { maskPasswords } from "../../internal/mask_passwords.ts";
-
 import type { Config } from "../_config.ts";
 import type { PollEvent, PollHandler, PollReport, PollSummary } from "../events.ts";
 import type { PollerOptions } from "../options.ts";
+import { errorRecord } from "../policy/_decide.ts";
+import type { Handling } from "../policy/_settle.ts";
 import { withinTimeout } from "./_handler_timeout.ts";
+import { messageOf } from "./_lane.ts";
 import type { Receipt } from "./_receipt.ts";
 
 const MOST_ERRORS = 100;
 
 /** The reason with which a round is stopped when its budget runs out. */
 export const OUT_OF_BUDGET: DOMException = new DOMException("The budget has run out", "AbortError");
-
-export interface Failure {
-  error: unknown;
-  /** The handler was stopped along with the round, which is no fault of the feed's. */
-  isStop?: boolean;
-}
 
 /** Calls the handler, reports what it throws, and keeps count. */
 export class Delivery {
@@ -51,23 +47,26 @@ export class Delivery {
     this.#signal = signal;
   }
 
-  /** Gives what the handler threw, if it did. */
-  async deliver(event: PollEvent, receipt?: Receipt): Promise<Failure | undefined> {
+  /** Calls the handler, reports its errors, and tells how it went. */
+  async deliver(event: PollEvent, receipt?: Receipt): Promise<Handling> {
     const call = { url: event.url, since: this.#config.client.now() };
-    let failure: Failure | undefined;
+    const thrown: unknown[] = [];
+    let ending: Handling["ending"] = "resolved";
     this.#running.add(call);
     try {
-      const isExtended = (): boolean => receipt?.isTaking ?? false;
+      const isExtended = (): boolean => receipt !== undefined && receipt.takers > 0;
       await withinTimeout(this.#handler(event), this.#config.handlerTimeout, isExtended);
     } catch (error) {
-      failure = { error, isStop: this.#isStop(error) };
+      ending = this.isStop(error) ? "stopped" : "threw";
+      if (ending === "threw") thrown.push(error);
     }
     this.#running.delete(call);
-    const errors = receipt?.end((error) => !this.#isStop(error)) ?? [];
-    for (const error of failure && !failure.isStop ? [...errors, failure.error] : errors) {
-      await this.#report(error, event, call.url);
-    }
-    return failure;
+    receipt?.close(ending === "resolved");
+    const errors = [...receipt?.errors ?? [], ...thrown];
+    for (const error of errors) await this.#report(error, event, call.url);
+    if (errors.length === 0) return { ending };
+    const message = `The handler threw: ${messageOf(thrown.length > 0 ? thrown[0] : errors[0])}`;
+    return { ending, error: errorRecord("handler", message) };
   }
 
   /** Counts a poll that has ended. */
@@ -95,10 +94,10 @@ export class Delivery {
   }
 
   /** A handler may hear of the program's own abort, but not of a budget's end. */
-  #isStop(error: unknown): boolean {
+  readonly isStop = (error: unknown): boolean => {
     const { aborted, reason } = this.#signal;
     return aborted && (reason !== OUT_OF_BUDGET || error === reason);
-  }
+  };
 
   async #report(error: unknown, event: PollEvent, url: string): Promise<void> {
     const { errors } = this.summary;

@@ -1,0 +1,111 @@
+// The feeds that wait for a host stand in a line. Each is written once, due at its expected turn,
+// so the store's due time keeps them in order. This file expects the turns, and is pure.
+import { LONGEST_ABSENCE } from "../../fetch/request_path.ts";
+import { MINUTE } from "../../internal/units.ts";
+
+/** A line is laid again only if it is this many times too slow, since that writes all its feeds. */
+const MUCH = 4;
+/** One in this many bursts is a test of whether the host has lifted its limit. */
+const BURSTS_PER_TEST = 4;
+
+export interface Line {
+  /** How many feeds stand in it. */
+  waiting: number;
+  /** The last turn that has been given, and how many there have been. */
+  end: number;
+  turns: number;
+  /** The end of the last rest whose first turn has been given. */
+  front?: number;
+}
+
+/** How fast a host's line moves, measured from one rest to the next. */
+export interface Rhythm {
+  /** When the last rest began and ended, and when the one before it began. */
+  began: number;
+  ended: number;
+  previous?: number;
+  /** How long that rest made us wait after a request. */
+  wait: number;
+  /** Requests that have been served since, and how many of them close together. */
+  served: number;
+  close: number;
+  /** How many requests it has been seen to serve close together before it makes us wait. */
+  burst: number;
+  /** The time that a request takes up. One rest does not tell. */
+  spacing?: number;
+}
+
+/** After a request was served, `gap` after the one before. */
+export function afterServing(old: Rhythm, gap: number, namesWait: boolean): Rhythm {
+  const isClose = gap * MUCH < (old.spacing ?? Infinity);
+  const close = (isClose ? old.close : 0) + (namesWait ? 0 : 1);
+  const hasProvedQuicker = !namesWait && close >= 2 * old.burst;
+  const spacing = hasProvedQuicker ? undefined : old.spacing;
+  return { ...old, served: old.served + 1, close, spacing };
+}
+
+/** When a rest begins. `old` is left out if no feed has waited since the last one. */
+export function afterResting(
+  old: Rhythm | undefined,
+  began: number,
+  ended: number,
+  lastServed: number,
+): Rhythm {
+  const wait = ended - (old?.served ? lastServed : began);
+  const rest = { began, ended, wait, served: 0, close: 0 };
+  if (!old) return { ...rest, burst: 0 };
+  // The shorter of the two, so that one long rest teaches no pace.
+  const cycle = Math.min(began - old.began, ended - old.ended);
+  const burst = old.served > 0 ? Math.max(old.burst, old.close) : 0;
+  return { ...rest, previous: old.began, burst, spacing: cycle / Math.max(1, old.served) };
+}
+
+/**
+ * A measured spacing includes the time in which nobody was polling. If polling has gone on since
+ * `awakeSince`, a request need take no longer than the host's own wait, or than that absence.
+ */
+export function afterAbsence(old: Rhythm, awakeSince: number): Rhythm {
+  const lastRest = awakeSince >= old.ended ? old.began : old.previous ?? -Infinity;
+  const longest = Math.max(old.wait, awakeSince - lastRest);
+  return old.spacing! > longest ? { ...old, spacing: longest } : old;
+}
+
+/** At least a millisecond, which keeps the feeds in order. */
+export function spacingOf(rhythm: Rhythm | undefined): number {
+  return Math.max(1, Math.ceil(rhythm?.spacing ?? 0));
+}
+
+/** What a feed's turn depends on. */
+export interface Comer {
+  /** It has missed a turn in this line, or is asked for out of turn. */
+  isUrgent: boolean;
+  isNew: boolean;
+  /** A refusal would do it little harm. */
+  mayTest: boolean;
+}
+
+/** The next turn at a host that can be asked from `start`, and the line with that turn given. */
+export function takeTurn(
+  old: Line | undefined,
+  rhythm: Rhythm | undefined,
+  start: number,
+  { isUrgent, isNew, mayTest }: Comer,
+): [turn: number, Line] {
+  const { waiting = 0, end = -Infinity, turns = 0, front } = old ?? {};
+  const line = { waiting: waiting + Number(isNew), end: Math.max(end, start), turns, front: start };
+  if (end < start || isUrgent && front !== start) return [start, line];
+  // A test is twice as many requests at once as the host has taken so far.
+  const testSize = 2 * (rhythm?.burst ?? 0);
+  const isTest = mayTest && turns % (BURSTS_PER_TEST * testSize / 2) < testSize - 1;
+  const spacing = isTest || end - start >= LONGEST_ABSENCE ? 1 : spacingOf(rhythm);
+  return [end + spacing, { ...line, end: end + spacing, turns: turns + 1, front }];
+}
+
+/** Whether the feeds in the line could have their turns much sooner than they were given. */
+export function isTooSlow(
+  { waiting, end }: Line,
+  rhythm: Rhythm | undefined,
+  start: number,
+): boolean {
+  return end - start > MUCH * waiting * spacingOf(rhythm) + MINUTE;
+}
