@@ -31,7 +31,7 @@ jobs:
       - run: npm pkg set "repository.url=git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
       - run: bash tools/publish_npm.sh
   jsr:
-    # After npm, so that a first release that npm is not ready for publishes nothing.
+    # After npm, so that a tag that npm is not set up for publishes nothing.
     needs: npm
     runs-on: ubuntu-latest
     permissions:
