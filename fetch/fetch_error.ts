@@ -1,6 +1,21 @@
 import { maskPasswords } from "../internal/mask_passwords.ts";
 
-/** Why a request failed. */
+/**
+ * Why a request failed. Later releases may add codes.
+ *
+ * - `cache-miss`: `noNetwork` is true, and the cache has no copy.
+ * - `connection`: refused, reset or cut off, or this process is out of file descriptors.
+ * - `dns`: the host's name was not found.
+ * - `encoding`: the body cannot be decompressed.
+ * - `http`: an error status.
+ * - `permission`: Deno has not been granted the host.
+ * - `redirect`: a loop, more than 10 redirects, a bad `Location`, or a long `Retry-After`.
+ * - `refused`: not http or https, the port of another protocol, not public under `publicOnly`, or
+ *   a host that `Poller.preview` may not ask now.
+ * - `timeout`: no whole answer within `timeout`.
+ * - `tls`: a bad certificate or handshake.
+ * - `too-large`: the body is larger than `maxBytes`.
+ */
 export type FetchErrorCode =
   | "cache-miss"
   | "connection"

@@ -52,6 +52,9 @@ export class TimingBot implements AsyncDisposable {
   /**
    * Takes and gives what the global `fetch` does, and can be passed on alone in its place. Where no
    * answer comes it rejects with a `FetchError`.
+   *
+   * A request with validators of its own is sent without the bot's. Errors, a 206, other methods
+   * than GET and bodies that are no feed pass through, and teach the bot only their `Retry-After`.
    */
   readonly fetch = async (input: string | URL | Request, init?: RequestInit): Promise<Response> => {
     const ask = await askOf(input, init, this.#client.headers);

@@ -2,12 +2,19 @@ import type { ByteStorage } from "../store/types.ts";
 import type { Bounds, Hints, Instant } from "../timing/types.ts";
 import type { ClientOptions } from "./types.ts";
 
-/** Options for a new `TimingBot`. By default the wait between requests has no bounds. */
+/**
+ * Options for a new `TimingBot`. By default the wait between requests has no bounds, except that
+ * HTTP freshness counts for at most 7 days.
+ */
 export interface TimingBotOptions extends ClientOptions, Bounds {
-  /** Where `commit()` writes: a store, a `Map`, or the like. By default, `openStore()`. */
+  /**
+   * Where `commit()` writes: a store, a `Map`, or the like. By default, `openStore()`. Processes can
+   * share it, and the last commit for a URL wins.
+   */
   store?: ByteStorage;
   /**
    * Milliseconds to wait before each new try, after a network failure or a 408, 500, 502, 503 or 504.
+   * Only a GET or HEAD is tried again, and not if `Retry-After` asks for a longer wait.
    *
    * @default {[]}
    */

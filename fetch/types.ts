@@ -6,7 +6,10 @@ export interface ClientOptions {
    * @default {"feedclock/VERSION (feed poller)"}
    */
   userAgent?: string;
-  /** More request headers. Any that might be a credential stays behind at a redirect to another site. */
+  /**
+   * More request headers. At a redirect to another origin they stay behind, except `Accept*`,
+   * `Cache-Control`, `Connection`, `Content-Type`, `From`, `If-*`, `Range` and `User-Agent`.
+   */
   headers?: ConstructorParameters<typeof Headers>[0];
   /**
    * Milliseconds for the connection, redirects and body together. Our own queues do not count.

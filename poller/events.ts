@@ -11,17 +11,23 @@ export interface UpdatedEvent {
   url: string;
   /** The feed's own settings; an empty object if it has none. */
   settings: FeedSettings;
-  /** The whole feed. */
+  /**
+   * The whole feed. It is parsed at first use, so a handler that reads only `entries` is cheaper.
+   * If `body` is empty, it has only the entries that are given again.
+   */
   feed: Feed;
   /** The body, decompressed. It is empty if entries are given again and the server sent no body. */
   body: Uint8Array;
-  /** The body as text, decoded from whatever encoding it has, for a parser of your own. */
+  /** The body as decoded text, for a parser of your own. A copy of the event does not have it. */
   readonly text: string;
   /** The body's `Content-Type`, whose charset a parser may need. */
   contentType?: string;
   /** The entries not delivered before, in document order. There may be none. */
   entries: Entry[];
-  /** Whether this is the feed's first reading, so that `entries` is its back catalogue. */
+  /**
+   * Whether this is the feed's first reading, so that `entries` is its back catalogue. It stays true
+   * until a handler has resolved for the feed.
+   */
   first: boolean;
   /** Entries that were delivered before, and have changed since. */
   edited: Entry[];
@@ -55,7 +61,10 @@ export interface MovedEvent {
   to: string;
 }
 
-/** The server answered 410. The feed is not polled again until it is revived. */
+/**
+ * The server answered 410. The feed is not polled again until it is revived. This event waits until
+ * the feed's kept entries are delivered, or for a week.
+ */
 export interface GoneEvent {
   /** What happened. */
   type: "gone";
@@ -88,7 +97,10 @@ export type PollHandler = (event: PollEvent) => unknown;
 
 /** What one `pollDue` did. */
 export interface PollSummary {
-  /** Feeds asked for, or whose entries were tried again: the sum of `updated`, `unchanged`, `gone` and `failed`. */
+  /**
+   * Feeds asked for, or whose entries were tried again: the sum of `updated`, `unchanged`, `gone`
+   * and `failed`.
+   */
   polled: number;
   /** Feeds whose body had changed. */
   updated: number;
@@ -104,11 +116,11 @@ export interface PollSummary {
   moved: number;
   /** Due feeds that were put off, because their host is resting or our network is down. */
   deferred: number;
-  /** Feeds whose request was cancelled when the `budget` ran out. They stay due. */
+  /** Feeds whose request was cancelled when the `budget` ran out. They stay due, behind the rest. */
   interrupted: number;
-  /** New entries delivered. */
+  /** New entries that the handler took, or chose to pass over. */
   entries: number;
-  /** What the handler threw, for the first 100 feeds. */
+  /** The first 100 errors that the handler threw. */
   errors: { url: string; error: unknown }[];
 }
 
@@ -124,7 +136,7 @@ export interface PollReport {
   lateness: number;
   /** The size of the body, decompressed. */
   bytes: number;
-  /** New entries that the handler took. */
+  /** New entries that the handler took, or chose to pass over. */
   entries: number;
   /** Entries with a new id that were recognised as known, and were not delivered again. */
   repeats: number;
@@ -132,7 +144,17 @@ export interface PollReport {
   gap: boolean;
 }
 
-/** What a {@linkcode Notice} is about. Later releases may add codes. */
+/**
+ * What a {@linkcode Notice} is about. Later releases may add codes.
+ *
+ * - `offline`, `online`: our network has gone, or returned.
+ * - `store-down`, `store-back`: the same for the store, with `waitForStore`.
+ * - `clock-jump`: the clock has been set back.
+ * - `slow-handler`: a handler has run for longer than a `lease`.
+ * - `data-dropped`: two feeds have become one, which has only one's `data`. See `mergeData`.
+ * - `entries-dropped`: undelivered entries are lost, because they did not fit in the store.
+ * - `shared-credentials`: a secret in the poller's `headers` is about to go to a second origin.
+ */
 export type NoticeCode =
   | "offline"
   | "online"

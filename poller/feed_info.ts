@@ -2,7 +2,22 @@ import type { Feed } from "../feed/types.ts";
 import type { Hints } from "../timing/types.ts";
 import type { FeedSettings } from "./feed_settings.ts";
 
-/** What set the time of a feed's next poll. Later releases may add reasons. */
+/**
+ * What set the time of a feed's next poll. Later releases may add reasons.
+ *
+ * - `new`, `revived`, `refresh`: your call, so it is due at once.
+ * - `ttl`, `update-period`, `skipped`: the feed's hints.
+ * - `freshness`, `retry-after`: the server's `Cache-Control` or `Expires`, or its `Retry-After`.
+ * - `cadence`: the feed's learned rhythm.
+ * - `interval`, `min-age`, `max-age`: the option or setting of that name.
+ * - `scroll-out`: a longer wait would let entries leave the feed unseen.
+ * - `backoff`: errors, or entries that the handler has not taken.
+ * - `host-paused`: its turn at a host that is resting or paced.
+ * - `offline`: its turn to probe our network, which seems to be down.
+ * - `clock-jump`: the clock has been set back, so it is due at once.
+ * - `push`, `websub`: a hub has pushed, or is relied on to.
+ * - `gone`, `paused`: nothing, as it is not polled.
+ */
 export type WaitReason =
   | "new"
   | "revived"
@@ -113,7 +128,10 @@ export interface PollerStats {
   leasedUntil?: Date;
   /** When the first feed that no worker holds is due. */
   nextPoll?: Date;
-  /** The hosts that are not being asked now. `*.example.com` stands for all its subdomains. */
+  /**
+   * The hosts that are not being asked now, because they have refused us, hang, or are kept to
+   * their pace. `*.example.com` stands for all its subdomains.
+   */
   restingHosts: { host: string; until: Date; cause: "rate-limit" | "timeout" | "pace" }[];
   /** The errors of failing feeds and of unhandled entries, commonest first. */
   errors: { code: string; httpStatus?: number; count: number }[];

@@ -22,7 +22,7 @@ export interface FeedSettings {
   data?: JsonValue;
   /**
    * Request headers, at most 8 KiB as JSON. They go only to the origin of the URL that they were
-   * set for.
+   * set for. An update replaces them as a whole.
    */
   headers?: Record<string, string>;
   /** A fixed wait in place of the learned one. Hints, freshness and the bounds still apply. */
@@ -48,8 +48,8 @@ export type SettingsChange = { [Field in keyof FeedSettings]?: FeedSettings[Fiel
 export interface FeedChange extends SettingsChange {
   /** The settings to merge into the feed's. `null` clears them all. */
   settings?: SettingsChange | null;
-  /** The feed's folder, outermost first. */
+  /** The feed's folder, outermost first: at most 2,048 bytes as JSON. */
   folder?: readonly string[] | null;
-  /** The address of the feed's web site. */
+  /** The address of the feed's web site, of at most 2,000 characters. */
   siteUrl?: string | URL | null;
 }

@@ -8,7 +8,7 @@ import type { FeedSettings, HintPolicy, JsonValue } from "./feed_settings.ts";
 
 /** A feed to add: what `readSubscriptions` gives, and its settings. */
 export interface NewFeed extends Omit<Subscription, "url"> {
-  /** An http or https URL. */
+  /** An http or https URL, of at most 8,192 characters. */
   url: string | URL;
   /** The feed's own settings. */
   settings?: FeedSettings;
@@ -23,7 +23,10 @@ export interface WebSubOptions {
   callbackUrl: string | URL;
 }
 
-/** Options for a new `Poller`. Durations are in milliseconds. */
+/**
+ * Options for a new `Poller`. Durations are in milliseconds. `now` is the schedule's clock, while
+ * `hostGap`, `timeout`, `budget` and `handlerTimeout` follow `Date.now` and `setTimeout`.
+ */
 export interface PollerOptions extends ClientOptions {
   /** Where the feeds are kept: what `openStore` gives, or a `FeedStore` of your own. */
   store: FeedStore;
@@ -70,7 +73,7 @@ export interface PollerOptions extends ClientOptions {
    */
   concurrency?: number;
   /**
-   * The most requests to one host at once.
+   * The most requests to one host at once, by this poller. A host is a name with its port.
    *
    * @default {2}
    */
@@ -98,7 +101,7 @@ export interface PollerOptions extends ClientOptions {
   /**
    * Combines the `data` of two feeds that turn out to be one. If it is missing, throws or gives too
    * much, the kept feed's data stays, and a notice names the two feeds. It may be called again if
-   * either feed changes meanwhile.
+   * either feed changes meanwhile. Give it to every poller that polls or moves these feeds.
    */
   mergeData?(kept: JsonValue, dropped: JsonValue): JsonValue | Promise<JsonValue>;
   /** Subscribes to the hubs that feeds announce. By default, to none. */

@@ -98,7 +98,7 @@ export interface FeedStore {
   getFeed(url: string): Promise<FeedRow | undefined>;
   /** Every row once, without holding all of them in memory. */
   listFeeds(): AsyncIterable<FeedRow>;
-  /** The `seen` bytes last written for `url`; empty if there are none. */
+  /** The `seen` bytes last written for `url`, at most 660,006; empty if there are none. */
   getSeen(url: string): Promise<Uint8Array>;
   /** Applies each write whose condition holds, and tells which. The URLs are distinct. */
   writeFeeds(writes: readonly FeedWrite[]): Promise<boolean[]>;

@@ -31,7 +31,8 @@ export interface StoreOptions extends SignalOptions {
  *
  * `location` is a file path, `":memory:"`, a KV Connect URL, a `postgres://` URL or an open
  * `Deno.Kv`. With none it is `FEEDCLOCK_STORE`, then `feedclock.db` in `TIMINGBOTPATH`, then the
- * same in the platform's data folder.
+ * same in `feedclock` under the platform's data folder: `$XDG_DATA_HOME` or `~/.local/share`,
+ * `~/Library/Application Support` on macOS, and `%LOCALAPPDATA%` on Windows.
  *
  * @example
  * ```ts

@@ -1,4 +1,15 @@
-/** Why a store could not be used. Later releases may add codes. */
+/**
+ * Why a store could not be used. Later releases may add codes.
+ *
+ * - `closed`: it was used after `close()`.
+ * - `damaged`: the file is damaged, or is no database.
+ * - `full`: the disk is full.
+ * - `locked`: another process kept the file locked.
+ * - `missing`: there is no store, and `create` is false.
+ * - `newer-format`: a later release wrote the store, which is left untouched.
+ * - `permission`: a permission, password or token is missing or wrong.
+ * - `unavailable`: the server cannot be reached, or the driver cannot be loaded.
+ */
 export type StoreErrorCode =
   | "closed"
   | "damaged"

@@ -10,6 +10,10 @@ import type { Hints, TimingOptions } from "./types.ts";
  * 3. It is raised to `lastPolled + minAge`, then lowered to `lastPolled + maxAge`.
  * 4. If that is in a skipped hour or day, it moves to the start of the next open hour.
  *
+ * Answers are whole milliseconds. A fractional `minAge` is rounded up, and a fractional instant or
+ * `maxAge` down. A wait is cut to 10,000 years. Skip lists that cover the whole week are ignored,
+ * with the complaint `"whole-week-skipped"`.
+ *
  * @example
  * ```ts
  * import { nextUpdate } from "@feedclock/feedclock/timing";

@@ -23,7 +23,8 @@ export interface NextUpdatesOptions extends Bounds {
 /**
  * The hints and last polls of many feeds, evaluated in one call by the rules of
  * {@linkcode nextUpdate}. A call that throws leaves the table as it was, and an array that was
- * returned stays valid whatever happens to the table.
+ * returned stays valid whatever happens to the table. A row cannot be removed, but `set` can give it
+ * to another feed. A table needs no closing.
  *
  * @example
  * ```ts

@@ -1,4 +1,4 @@
-/** A moment in time: a `Date`, or milliseconds since the epoch. */
+/** A moment in the years 0001 to 9999: a `Date`, or milliseconds since the epoch. */
 export type Instant = Date | number;
 
 /** A day of the week as RSS spells it. */
@@ -23,7 +23,10 @@ export interface Hints {
   updatePeriod?: "hourly" | "daily" | "weekly" | "monthly" | "yearly";
   /** Updates in one period, a whole number from 1 to 99,999. With no period it means daily. */
   updateFrequency?: number;
-  /** When a period starts, in W3C-DTF: from `"1997"` to `"1997-07-16T19:20:30.45+01:00"`. */
+  /**
+   * When a period starts, in W3C-DTF: from `"1997"` to `"1997-07-16T19:20:30.45+01:00"`. A time with
+   * no zone is in UTC. The default is the start of 1970, so weeks start on Thursday.
+   */
   updateBase?: string;
 }
 

@@ -1,4 +1,4 @@
-// The bytes of a feed's `seen` value, and its bounds. docs/entries.md describes the layout.
+// The bytes of a feed's `seen` value, and its bounds. docs/formats.md describes the layout.
 import { NO_BYTES } from "../../internal/bytes.ts";
 import { type EntryRecord, isCurrent, UNSURE_ID } from "./_traits.ts";
 
