@@ -1,3 +1,4 @@
+// Copies a file store while workers run: deno run -A backup.ts feeds.db monday.db
 import { DatabaseSync } from "node:sqlite";
 
 const [store, backup] = Deno.args;

@@ -1,3 +1,4 @@
+// Polls the command's store in jobs of limited length: deno run -A --unstable-cron deno_cron.ts
 import { eachEntry, openStore, Poller } from "@feedclock/feedclock";
 
 const print = eachEntry(({ title }) => console.log({ title }));

@@ -1,3 +1,4 @@
+// Follows a feed that needs a token: FEED_TOKEN=s3cret deno run -A private_feed.ts URL
 import { openStore, Poller } from "@feedclock/feedclock";
 
 const [url] = Deno.args;

@@ -1,15 +1,18 @@
+// A reader with a refresh button: deno run -A reader.ts URL...
 import { eachEntry, openStore, Poller } from "@feedclock/feedclock";
 import { DatabaseSync } from "node:sqlite";
 import { setTimeout as delay } from "node:timers/promises";
 import sanitizeHtml from "npm:sanitize-html@2.18.2";
 
 using db = new DatabaseSync("entries.db");
-db.exec("CREATE TABLE IF NOT EXISTS entries (feed, id, title, url, html, base, UNIQUE (feed, id))");
-const insert = db.prepare("INSERT OR IGNORE INTO entries VALUES (?, ?, ?, ?, ?, ?)");
+db.exec("CREATE TABLE IF NOT EXISTS entries (key UNIQUE, title, url, html, base)");
+// An entry may come twice after a crash. It then has the same key, and is ignored.
+const insert = db.prepare("INSERT OR IGNORE INTO entries VALUES (?, ?, ?, ?, ?)");
 const newest = db.prepare("SELECT * FROM entries ORDER BY rowid DESC LIMIT 50");
-const save = eachEntry(({ id, title = "Untitled", url = "", content = "", contentBase }, event) =>
-  insert.run(event.url, id, title, url, content, contentBase ?? (url || event.url))
-);
+const save = eachEntry((entry, event, { key }) => {
+  const { title = "Untitled", url = "", content = "", contentBase } = entry;
+  insert.run(key, title, url, content, contentBase ?? (url || event.url));
+});
 
 await using store = await openStore("reader.db");
 const poller = new Poller({ store });
@@ -64,6 +67,7 @@ Deno.serve({
   onListen: ({ port }) => console.log(`Open http://127.0.0.1:${port}`),
 }, respond);
 
+// `run` would take a refreshed feed at once, and the button could not wait for the result.
 while (true) {
   await poller.pollDue(save);
   await delay(60_000);

@@ -1,3 +1,4 @@
+// One of several workers on the command's store: deno run -A worker.ts NAME
 import { eachEntry, openStore, Poller } from "@feedclock/feedclock";
 
 const [worker] = Deno.args;

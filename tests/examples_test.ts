@@ -1,15 +1,24 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { openStore, Poller } from "../mod.ts";
-import { DAY, outputOf, ROOT, runCommand, spawnDeno, tempFolder, until } from "./_helpers.ts";
+import {
+  DAY,
+  linesOf,
+  outputOf,
+  ROOT,
+  runCommand,
+  spawnDeno,
+  tempFolder,
+  until,
+} from "./_helpers.ts";
 import { redirect, reply, serve } from "./_server.ts";
 import { domInBrowser, NO_BROWSER } from "./cli/_browser.ts";
 
 const read = (path) => readFileSync(path, "utf8");
-const GUIDE = read(`${ROOT}docs/guide.md`);
-/** The guide's code blocks, less the lines that the user types. */
-const BLOCKS = [...GUIDE.matchAll(/^```.+\n([^]*?)^```$/gm)]
-  .map(([, block]) => block.replace(/^\$ .*\n/gm, ""));
+const MANUAL = read(`${ROOT}docs/tutorial.md`) + read(`${ROOT}docs/guide.md`);
+/** The manual's code blocks, less the lines that the user types. */
+const BLOCKS = [...MANUAL.matchAll(/^```.+\n([^]*?)^```$/gm)]
+  .map(([, block]) => block.replace(/^[$>] .*\n/gm, ""));
 
 /** Each mostly waits for a process or for a host's turn, so they run side by side. */
 const cases = {};
@@ -97,34 +106,135 @@ function setUp(title = "Town News") {
     /** A poller of our own on a program's store. */
     poller: async (file = "feeds.db") =>
       new Poller({ store: stack.use(await openStore(`${path}/${file}`)), hostGap: 0 }),
-    assertInGuide(output) {
-      const shown = output.replaceAll(site.origin, "https://example.com");
-      assert.ok(BLOCKS.includes(shown), `docs/guide.md does not show:\n${shown}`);
+    shown: (output) => output.replaceAll(site.origin, "https://example.com"),
+    assertInManual(output) {
+      const shown = rig.shown(output);
+      assert.ok(BLOCKS.includes(shown), `The manual does not show:\n${shown}`);
     },
+    assertLines: (output, lines) => assert.deepEqual(linesOf(rig.shown(output)), lines),
     [Symbol.asyncDispose]: () => stack.disposeAsync(),
   };
   return rig;
 }
 
-cases["the chat bot skips old entries, and posts a refused one again"] = async () => {
+cases["the tutorial's first program prints each entry once"] = async () => {
+  await using rig = setUp();
+  rig.publish("The library opens on Sundays");
+  rig.publish("Rain at last");
+  rig.assertInManual(await rig.run("first_poll", [rig.url]) + await rig.run("first_poll"));
+  assert.equal(rig.site.requests.length, 1);
+};
+
+cases["the chat bot skips old entries, and posts a refused one again, in order"] = async () => {
   await using rig = setUp();
   await using chat = serve(() => reply(chat.requests.length === 1 ? 503 : 204));
   const poller = await rig.poller("bot.db");
   rig.publish("Rain at last");
   const bot = rig.start("chat_bot", [rig.url], { env: { CHAT_WEBHOOK: chat.url() } });
   await until(async () => (await poller.get(rig.url))?.lastPolled);
+  rig.publish("From the archive", "<pubDate>Mon, 04 Mar 2019 12:00:00 GMT</pubDate>");
   rig.publish("The bridge is open again");
   rig.publish("The market moves to Friday");
-  for (const awaited of ["Will retry", "bridge"]) {
-    await poller.refresh(rig.url);
-    await bot.prints(awaited);
+  await poller.refresh(rig.url);
+  await until(async () => (await poller.get(rig.url)).undelivered);
+  await poller.refresh(rig.url);
+  await until(() => chat.requests.length === 3);
+  assert.deepEqual([await bot.stop("SIGINT"), bot.stderr], [0, ""]);
+  const [bridge, market] = [["The bridge is open again", 3], ["The market moves to Friday", 4]]
+    .map(([title, id]) => ({
+      content: `Town News: ${title}\n${rig.site.url(`/${id}`)}`,
+      allowed_mentions: { parse: [] },
+    }));
+  assert.deepEqual(chat.requests.map(({ body }) => JSON.parse(body)), [bridge, bridge, market]);
+  rig.assertInManual(bot.stdout.replace(chat.origin, "https://discord.com"));
+  rig.assertInManual(`${bridge.content}\n${market.content}\n`);
+};
+
+/** Starts the bot of many channels. Its `say` gives a command, and waits for the answer. */
+function startChannelBot(rig, chat, env = { ALLOW_PRIVATE: "1" }) {
+  const options = { env: { CHAT_URL: chat.url(), ...env }, stdin: "piped" };
+  const bot = rig.start("channel_bot", [], options);
+  const input = bot.child.stdin.getWriter();
+  async function say(line) {
+    const before = bot.stdout;
+    await input.write(new TextEncoder().encode(`${line}\n`));
+    await until(() => bot.stdout !== before, `it answers ${line}`);
   }
-  assert.deepEqual([await bot.stop("SIGINT"), bot.stderr, chat.requests.length], [0, "", 3]);
-  assert.deepEqual(JSON.parse(chat.last().body), {
-    content: `Town News: The bridge is open again\n${rig.site.url("/2")}`,
-    allowed_mentions: { parse: [] },
+  return Object.assign(bot, { say, end: () => input.close().then(() => bot.code) });
+}
+
+cases["each channel gets its own entries once, though another channel is down"] = async () => {
+  await using rig = setUp();
+  const home = '<html><head><link rel="alternate" type="application/rss+xml" href="/news.xml">';
+  rig.site.handler = ({ path }) =>
+    ({ "/": reply(200, { "content-type": "text/html" }, home), "/news.xml": rig.feed() })[path] ??
+      reply(404);
+  const triesAt = (name) => chat.requests.filter(({ body }) => JSON.parse(body).channel === name);
+  await using chat = serve(async ({ body }) => {
+    if (JSON.parse(body).channel === "#town" || triesAt("#roads").length > 1) return reply(204);
+    await bot.prints("market");
+    return reply(503);
   });
-  rig.assertInGuide(bot.stdout);
+  const poller = await rig.poller("channels.db");
+  rig.publish("Rain at last");
+  const bot = startChannelBot(rig, chat);
+  await bot.say(`#town follow ${rig.site.url()}`);
+  await bot.say(`#roads follow ${rig.url} bridge`);
+  await bot.say(`#roads follow ${rig.site.url("/roads.xml")}`);
+  await until(async () => (await poller.get(rig.url)).lastPolled);
+  rig.publish("The bridge is open again");
+  rig.publish("The market moves to Friday");
+  await poller.refresh(rig.url);
+  await until(async () => (await poller.get(rig.url)).undelivered);
+  await poller.refresh(rig.url);
+  await bot.prints("#roads <-");
+  assert.deepEqual([await bot.end(), bot.stderr], [0, ""]);
+  const keys = triesAt("#roads").map(({ headers }) => headers["idempotency-key"]);
+  assert.deepEqual([triesAt("#town").length, keys.length, new Set(keys).size], [2, 2, 1]);
+  rig.assertInManual(bot.stdout);
+};
+
+cases["two channels keep a feed when their addresses become one, until they leave"] = async () => {
+  await using rig = setUp();
+  await using chat = serve(() => reply(204));
+  const [poller, old] = [await rig.poller("channels.db"), rig.site.url("/old.xml")];
+  rig.publish("Rain at last");
+  const bot = startChannelBot(rig, chat);
+  await bot.say(`#old follow ${old}`);
+  await bot.say(`#new follow ${rig.url}`);
+  for (const url of [old, rig.url]) await until(async () => (await poller.get(url)).lastPolled);
+  rig.site.handler = ({ path }) => path === "/old.xml" ? redirect(301, rig.url) : rig.feed();
+  rig.publish("The bridge is open again");
+  await poller.refresh(old);
+  for (const channel of ["#old", "#new"]) await bot.prints(`${channel} <- The bridge`);
+  await bot.say(`#old leave ${old}`);
+  assert.deepEqual((await poller.get(rig.url)).settings.data, [{ channel: "#new", keyword: "" }]);
+  await bot.say(`#new leave ${rig.url}`);
+  assert.deepEqual([await bot.end(), bot.stderr, chat.requests.length], [0, "", 2]);
+  assert.equal(await poller.get(rig.url), undefined);
+};
+
+cases["a channel cannot follow a private address"] = async () => {
+  await using rig = setUp();
+  const bot = startChannelBot(rig, rig.site, {});
+  await bot.say(`#town follow ${rig.url}`);
+  assert.deepEqual([await bot.end(), rig.site.requests.length], [0, 0]);
+  assert.match(bot.stdout, /public/);
+};
+
+cases["the digest keeps its entries until it has been sent, and sends them once"] = async () => {
+  await using rig = setUp();
+  await using mail = serve(() => reply(mail.requests.length === 1 ? 503 : 204));
+  const [poller, env] = [await rig.poller(), { DIGEST_URL: mail.url() }];
+  await poller.add(rig.url);
+  for (const title of ["Rain at last", "The bridge is open again", "The market moves to Friday"]) {
+    rig.publish(title);
+    await poller.refresh(rig.url);
+    await rig.run("digest", [], env);
+  }
+  const send = () => rig.start("digest", ["--send"], { env }).code;
+  assert.deepEqual([await send(), await send(), await send(), mail.requests.length], [1, 0, 0, 2]);
+  rig.assertInManual(mail.last().body);
 };
 
 cases["the private feed is read as soon as its token is renewed"] = async () => {
@@ -134,7 +244,10 @@ cases["the private feed is read as soon as its token is renewed"] = async () => 
     headers.authorization === "Bearer s3cret" ? rig.feed() : reply(401);
   const run = (FEED_TOKEN) =>
     rig.run("private_feed", [rig.site.url("/members.xml")], { FEED_TOKEN });
-  rig.assertInGuide(await run("expired") + await run("s3cret"));
+  rig.assertLines(await run("expired") + await run("s3cret"), [
+    "The server answered 401 Unauthorized (https://example.com/members.xml)",
+    '[ "Minutes of the March meeting" ]',
+  ]);
 };
 
 cases["the private feed's token does not follow a move to another origin"] = async () => {
@@ -161,7 +274,15 @@ cases["the reader's button shows an entry of a feed that was not due"] = async (
   rig.publish("Fish &amp; chips are back", `<description><![CDATA[${html}]]></description>`);
   const [address] = /http:\S+/.exec(reader.stdout);
   const body = new URLSearchParams({ feed: rig.url });
-  rig.assertInGuide(await (await fetch(address, { method: "POST", body })).text());
+  rig.assertLines(await (await fetch(address, { method: "POST", body })).text(), [
+    "<!doctype html><title>Reader</title>",
+    '<form method="post">',
+    '<button name="feed" value="https://example.com/news.xml">Refresh Town News</button>',
+    "</form>",
+    '<p><a href="https://example.com/2">Fish &#38; chips are back</a></p>',
+    '<article><p>See <a href="https://example.com/menu">the menu</a>.</p></article>',
+    '<p><a href="https://example.com/1">Rain at last</a></p>',
+  ]);
 };
 
 if (!NO_BROWSER) {
@@ -220,7 +341,11 @@ cases["the podcast downloader saves the last month's episodes"] = async () => {
     const audio = `<enclosure url="${rig.site.url(`/${bird}.mp3`)}" type="audio/mpeg"/>`;
     rig.publish(`The ${bird}`, `<pubDate>${date}</pubDate>${audio}`);
   }
-  rig.assertInGuide(await rig.run("podcasts", [rig.site.url("/birdsong.xml")]));
+  const printed = await rig.run("podcasts", [rig.site.url("/birdsong.xml")]);
+  rig.assertLines(printed.replace(/[\w-]{8}(?=\.mp3)/g, "KEY"), [
+    "Saved podcasts/daily-birdsong/the-wren-KEY.mp3",
+    "Saved podcasts/daily-birdsong/the-robin-KEY.mp3",
+  ]);
   const folder = `${rig.path}/podcasts/daily-birdsong`;
   const saved = readdirSync(folder).sort().map((name) => read(`${folder}/${name}`));
   assert.deepEqual(saved, ["/robin.mp3", "/wren.mp3"]);
@@ -251,7 +376,7 @@ cases["the Deno.cron job ends with its budget, though a publisher never answers"
   await until(() => slow.requests.length > 0);
   await job.child.stdin.close();
   assert.deepEqual([await job.code, job.stderr], [0, ""]);
-  rig.assertInGuide(job.stdout);
+  rig.assertLines(job.stdout, ['{ title: "Rain at last" }', "{ polled: 1, interrupted: 1 }"]);
 };
 
 cases["the systemd unit's command writes entries, and ends well at SIGTERM"] = async () => {
@@ -262,7 +387,7 @@ cases["the systemd unit's command writes entries, and ends well at SIGTERM"] = a
   const service = rig.shell(`exec ${command.replaceAll("%h", '"$HOME"')}`);
   await service.prints("Rain");
   assert.equal(await service.stop("SIGTERM"), 0);
-  rig.assertInGuide(service.stdout);
+  rig.assertInManual(service.stdout);
 };
 
 cases["the crontab's command appends each entry once"] = async () => {
@@ -272,7 +397,7 @@ cases["the crontab's command appends each entry once"] = async () => {
   const command = read(`${ROOT}examples/crontab`).replace(/^(\S+ ){5}/, "");
   assert.equal(await rig.shell(command + command).code, 0);
   assert.equal(rig.site.requests.length, 1);
-  rig.assertInGuide(read(`${rig.path}/entries.jsonl`));
+  rig.assertInManual(read(`${rig.path}/entries.jsonl`));
 };
 
 cases["a worker leaves another's feed alone, and takes over when that one stops"] = async () => {
@@ -297,13 +422,20 @@ cases["a worker leaves another's feed alone, and takes over when that one stops"
   await b.prints("bridge");
   assert.equal(rig.site.requests.length, 2);
   const [aRest, bRest] = [a.stdout.slice(aStarted.length), b.stdout.slice(bStarted.length)];
-  rig.assertInGuide(aStarted + bStarted + aRest + bRest);
+  rig.assertLines(aStarted + bStarted + aRest + bRest, [
+    "Worker a has started",
+    "Worker b has started",
+    '{ worker: "a", title: "Rain at last" }',
+    "Worker a has stopped",
+    '{ worker: "b", title: "The bridge is open again" }',
+  ]);
 };
 
 cases["the backup of an open store has the changes that a plain cp loses"] = async () => {
   await using rig = setUp();
   await (await rig.poller()).add(rig.url);
-  rig.assertInGuide(await rig.run("backup", ["feeds.db", "monday.db"]));
+  const printed = await rig.run("backup", ["feeds.db", "monday.db"]);
+  rig.assertLines(printed, ["Copied feeds.db to monday.db"]);
   assert.equal(statSync(`${rig.path}/monday.db`).mode & 0o777, 0o600);
   assert.equal((await runCommand("cp", ["feeds.db", "cp.db"], { cwd: rig.path })).code, 0);
   const feedsIn = async (file) => (await (await rig.poller(file)).stats()).feeds;
@@ -317,9 +449,8 @@ Deno.test("the examples work as the manual shows", async (test) => {
   );
 });
 
-Deno.test("the guide shows each of its programs exactly as it is in examples/", () => {
-  const others = ["_publisher.ts", "demo.ts", "smart_fetch.ts", "timing_bot.ts"];
-  const missing = readdirSync(`${ROOT}examples`)
-    .filter((name) => !BLOCKS.includes(read(`${ROOT}examples/${name}`)));
-  assert.deepEqual(missing.sort(), others);
+Deno.test("the manual shows its programs exactly as they are in examples/", () => {
+  const shown = ["first_poll.ts", "chat_bot.ts", "channel_bot.ts", "digest.ts", "crontab"];
+  const missing = shown.filter((name) => !BLOCKS.includes(read(`${ROOT}examples/${name}`)));
+  assert.deepEqual(missing, []);
 });
