@@ -106,8 +106,10 @@ async function attempt(
   sitting: { satOutUntil: number },
 ): Promise<Failure | undefined> {
   let error: unknown;
+  // It counts even if it is over before it has been noted.
+  let asked = { until: 0, plannedAt: 0 };
   for (let waited = 0;;) {
-    const { until = 0, plannedAt = 0 } = await pauseOf(notes, name, now()) ?? {};
+    const { until, plannedAt } = await pauseOf(notes, name, now()) ?? asked;
     // A program's own clock may have stood still while we slept.
     if (until > sitting.satOutUntil) {
       const left = until - now();
@@ -118,7 +120,7 @@ async function attempt(
       );
       if (waited > LONGEST_SITTING) return { error, dueAt: until, block: "asked" };
       try {
-        await sleep(left, signal);
+        await sleep(Math.max(left, 0), signal);
       } catch (reason) {
         return { error: reason };
       }
@@ -134,11 +136,12 @@ async function attempt(
       if (!(isTold && retryAfter > 0)) {
         return { error, block: isDown || isTold ? "down" : undefined };
       }
-      const wait = Math.min(retryAfter, LONGEST_ABSENCE);
+      const [wait, plannedAt] = [Math.min(retryAfter, LONGEST_ABSENCE), now()];
+      asked = { until: Math.ceil(plannedAt + wait), plannedAt };
       // Owed before it is noted, so that the wait holds if the store fails or the round is stopped.
       const { tries } = job.account.debts.get(id)!;
-      job.account.debts.set(id, { tries, dueAt: Math.ceil(now() + wait), block: "asked" });
-      await pause(notes, name, now(), wait);
+      job.account.debts.set(id, { tries, dueAt: asked.until, block: "asked" });
+      await pause(notes, name, plannedAt, wait);
       sitting.satOutUntil = 0;
     }
   }

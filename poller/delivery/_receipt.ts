@@ -1,6 +1,5 @@
 import type { Entry } from "../../feed/types.ts";
-import { hash48 } from "../../internal/hash.ts";
-import { ANYONE, type Debt, type Kept, keyOf, newKept } from "../entries/_kept.ts";
+import { ANYONE, type Debt, type Kept, newKept } from "../entries/_kept.ts";
 import type { UpdatedEvent } from "../events.ts";
 import type { Notes } from "../health/_notes.ts";
 
@@ -44,18 +43,19 @@ export class Receipt {
   /** How many handlers are taking entries. Meanwhile `handlerTimeout` applies to each call. */
   takers = 0;
   hasEnded = false;
+  /** What the keys of new entries are made from. */
+  readonly feedKey: number | string;
   readonly poller: HandlerContext;
   readonly isDue: Consignment["isDue"];
   readonly #consignment: Consignment;
-  readonly #url: string;
   readonly #accounts = new Map<Kept, Account[]>();
-  #byId: Map<string, Kept> | undefined;
+  #byLikeness: Map<string, Kept> | undefined;
 
-  constructor(url: string, consignment: Consignment, poller: HandlerContext) {
+  constructor(feedKey: number | string, consignment: Consignment, poller: HandlerContext) {
+    this.feedKey = feedKey;
     this.poller = poller;
     this.isDue = consignment.isDue;
     this.#consignment = consignment;
-    this.#url = url;
   }
 
   /** Lets the handlers of `event` find this receipt. */
@@ -70,18 +70,20 @@ export class Receipt {
 
   /** Opens an account for an entry of the event, or a copy of one. It starts with the old debts. */
   open(entry: Entry): Account {
-    const { brought } = this.#consignment;
-    const byId = (): Map<string, Kept> =>
-      this.#byId ??= new Map([...brought.values()].map((kept) => [kept.entry!.id, kept]));
     // An entry that the program has made up can be tried, but not kept.
-    const kept = brought.get(entry) ?? byId().get(entry.id) ?? newKept(entry, this.poller.now());
+    const kept = this.#consignment.brought.get(entry) ?? this.#originalOf(entry) ??
+      newKept(entry, this.poller.now());
     const account = { kept, debts: new Map(kept.debts), isOpen: true };
     this.#accounts.set(kept, [...this.#accounts.get(kept) ?? [], account]);
     return account;
   }
 
-  keyOf(kept: Kept): string {
-    return keyOf(kept, hash48(this.#url));
+  #originalOf(copy: Entry): Kept | undefined {
+    const byLikeness = this.#byLikeness ??= new Map(
+      [...this.#consignment.brought.values()]
+        .flatMap((kept) => likenesses(kept.entry!).map((likeness) => [likeness, kept])),
+    );
+    return likenesses(copy).map((likeness) => byLikeness.get(likeness)).find(Boolean);
   }
 
   /** By destination, the debt that its later entries have to wait behind. */
@@ -123,4 +125,9 @@ export class Receipt {
     return [...debts].filter(([destination]) => !isTaken(destination))
       .map(([destination, debt]) => [destination, this.isDue(debt) ? { tries: debt.tries } : debt]);
   }
+}
+
+/** The closest first, since entries may share an id, and a program may have changed its copy. */
+function likenesses({ id, published, title }: Entry): string[] {
+  return [[id, published, title], [id, published], [id]].map((traits) => JSON.stringify(traits));
 }

@@ -2,7 +2,7 @@
 import type { Entry } from "../../feed/types.ts";
 import { refuse } from "../../internal/arguments.ts";
 import { digest, hash48 } from "../../internal/hash.ts";
-import { ANYONE, type Debt, isOwedTo } from "../entries/_kept.ts";
+import { ANYONE, type Debt, isOwedTo, keyOf } from "../entries/_kept.ts";
 import { withinTimeout } from "./_handler_timeout.ts";
 import { fail, type Job, type Lane, runLane } from "./_lane.ts";
 import type { Account, Receipt } from "./_receipt.ts";
@@ -36,17 +36,20 @@ export async function takeEntries(receipt: Receipt, entries: Entry[], taker: Tak
 
 async function shareOut(receipt: Receipt, jobs: Job[], taker: Taker): Promise<Lane[]> {
   const { to, giveUpAfter } = taker;
-  const { handlerTimeout, now } = receipt.poller;
+  const { handlerTimeout, now, signal } = receipt.poller;
   const [lanes, blocks, inTurn] = [new Map<string, Lane>(), receipt.blocks(), limit(CALLS_AT_ONCE)];
 
   function laneFor(name: string): Lane {
     const id = hash48(`to ${name}`);
     const call: Lane["call"] = ({ entry, account }) => {
-      const key = receipt.keyOf(account.kept);
+      const key = keyOf(account.kept, receipt.feedKey);
       const attempt = typeof to === "string"
         ? { key }
         : { key: `msg_${digest(key + name)}`, to: name };
-      return inTurn(() => withinTimeout(taker.action(entry, attempt), handlerTimeout));
+      return inTurn(() => {
+        signal?.throwIfAborted();
+        return withinTimeout(taker.action(entry, attempt), handlerTimeout);
+      });
     };
     const lane = { name, id, jobs: [], block: blocks.get(id), giveUpAfter, call };
     lanes.set(name, lane);

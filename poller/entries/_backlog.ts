@@ -42,11 +42,16 @@ export class Backlog implements Contents {
 
   summary(now: number): BacklogSummary {
     let [since, retryAt, documentAt] = [Infinity, Infinity, Infinity];
+    const lacking = new Set(
+      this.kept.flatMap(({ entry, debts }) => entry ? [] : [...debts.keys()]),
+    );
     for (const { entry, debts, since: given } of this.kept) {
       since = Math.min(since, given, now);
-      for (const { dueAt } of debts.values()) {
-        if (entry) retryAt = Math.min(retryAt, dueAt ?? Infinity);
-        else documentAt = Math.min(documentAt, dueAt ?? 0);
+      for (const [destination, { dueAt, block }] of debts) {
+        // Entries that have to keep their order are retried together with those that did not fit.
+        if (entry && !(block && lacking.has(destination))) {
+          retryAt = Math.min(retryAt, dueAt ?? Infinity);
+        } else documentAt = Math.min(documentAt, dueAt ?? 0);
       }
     }
     const ifAny = (time: number): number | undefined => time < Infinity ? time : undefined;

@@ -87,7 +87,7 @@ export function pack(contents: Contents, remembered: Remembered, room: number): 
     let used = 0;
     for (const { kept, length } of candidates) {
       if (kept.entry && used + length <= budget) used += length;
-      else kept.entry = undefined;
+      else Object.assign(kept, { mark: markOf(kept), entry: undefined });
     }
     // No document can bring back an entry that is not remembered.
     cutTo(contents, (kept) => kept.entry !== undefined || placeOf(markOf(kept)) !== undefined);
@@ -109,7 +109,7 @@ function byPriority(all: Kept[], { records }: Remembered): { kept: Kept; length:
   const current = new Set(records.filter(isCurrent).map(({ id }) => id));
   const rankOf = (kept: Kept): number => kept.isEdit ? 2 : Number(current.has(markOf(kept).id));
   return all.toReversed().filter(({ entry }) => entry)
-    .map((kept) => ({ kept, mark: markOf(kept), length: JSON.stringify(kept.entry).length }))
+    .map((kept) => ({ kept, length: JSON.stringify(kept.entry).length }))
     .sort((a, b) => rankOf(a.kept) - rankOf(b.kept));
 }
 

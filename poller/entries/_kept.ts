@@ -69,7 +69,7 @@ export function byMark<T>(pairs: Iterable<[Mark, T]>): (mark: Mark) => T | undef
 }
 
 /** The entry's key, which is made from what the entry and its feed's URL were at first. */
-export function keyOf(kept: Kept, feedKey: number): string {
+export function keyOf(kept: Kept, feedKey: number | string): string {
   if (kept.key) return kept.key;
   const { id, published, updated, title, url, content } = kept.entry!;
   const salt = kept.isReused ? [title, url, content] : [];

@@ -1,4 +1,5 @@
 // The events of one poll: first the entries that are due, and then what else the answer says.
+import { hash48 } from "../../internal/hash.ts";
 import { WEEK } from "../../internal/units.ts";
 import type { Delivery } from "../delivery/_delivery.ts";
 import { type HandlerContext, Receipt } from "../delivery/_receipt.ts";
@@ -90,7 +91,7 @@ async function giveEntries(
     changed,
     backlog.head,
   );
-  const receipt = new Receipt(url, { brought, backlog: backlog.kept, isDue }, context);
+  const receipt = new Receipt(hash48(url), { brought, backlog: backlog.kept, isDue }, context);
   receipt.attachTo(event);
   const handling = await delivery.deliver(event, receipt);
   backlog.dropDelivered();
