@@ -4,7 +4,7 @@
 //     deno task model [--seeds 500] [--from 1] [--store kv|plain|postgres://...]
 //     deno task model --seed 17 [--trace] [--whole]
 import { parseArgs } from "node:util";
-import { HAS_DELIVERY, planFor } from "./model/plan.ts";
+import { planFor } from "./model/plan.ts";
 import { describeFailure, shrink, simulate } from "./model/simulate.ts";
 
 /** Shortening takes dozens of runs, so later failures get a line each. */
@@ -23,7 +23,7 @@ const seeds = values.seed ? 1 : count("seeds") ?? 500;
 
 let failures = 0;
 for (let seed = first; seed < first + seeds; seed++) {
-  let plan = planFor(seed, { hasDelivery: HAS_DELIVERY, isComplete: store !== "plain" });
+  let plan = planFor(seed, { isComplete: store !== "plain" });
   let fault = await simulate(plan, { store });
   const isShown = fault && ++failures <= SHORTENED;
   if (isShown && !whole) [plan, fault] = await shrink(plan, fault!, { store });

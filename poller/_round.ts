@@ -16,7 +16,7 @@ import type { PollHandler, PollSummary } from "./events.ts";
 import type { ClockWatch } from "./health/_clock.ts";
 import type { CredentialWatch } from "./health/_credentials.ts";
 import type { Hosts } from "./health/_hosts.ts";
-import { endOutageLine, moveUp, slowLines } from "./health/_lines.ts";
+import { endOutageLine, moveUp, noteAbsence, slowLines } from "./health/_lines.ts";
 import type { Network } from "./health/_network.ts";
 import type { RunOptions } from "./options.ts";
 import type { Mode } from "./policy/_hold_back.ts";
@@ -100,6 +100,11 @@ export class Round {
     try {
       if (this.#parts.config.callbackUrl) await this.#loadWebSub();
       await this.#learn();
+      const began = this.#began;
+      noteAbsence(
+        this.#parts.hosts.records,
+        ({ until, plannedAt }) => until <= began ? began - plannedAt : undefined,
+      );
       while (!this.#failure && await this.#step());
     } catch (error) {
       this.#fail(error);
@@ -167,8 +172,11 @@ export class Round {
   async #share(): Promise<void> {
     const { config: { client }, hosts, network, store, mode } = this.#parts;
     this.#hasHostNews = false;
+    // A `run` that has outlasted a host's wait is never away.
+    const awake = mode.name === "run" ? client.now() - this.#began : 0;
+    noteAbsence(hosts.records, (_, { wait }) => awake > wait ? 0 : undefined);
     await Promise.all([hosts.save(store), network.save(store)]);
-    const slow = slowLines(hosts.records, this.#began, client.now());
+    const slow = slowLines(hosts.records, client.now());
     if (slow.length === 0 && !network.isBack) return;
     // A feed that has its turn but is not stored yet would be left behind.
     await this.#committing;

@@ -78,17 +78,13 @@ export interface Plan {
 }
 
 export interface Scope {
-  /** Whether handlers may have destinations, and errors `retryAfter` and `isDown`. */
-  hasDelivery: boolean;
   /** Whether the store has its optional members. */
   isComplete: boolean;
 }
 
-/** Whether `eachEntry` has destinations, keys and `retryAfter`. */
-export const HAS_DELIVERY = true;
 export const DESTINATIONS = ["x", "y", "z"];
 
-export function planFor(seed: number, { hasDelivery, isComplete }: Scope): Plan {
+export function planFor(seed: number, { isComplete }: Scope): Plan {
   const random = randomFrom(seed);
   const below = (count: number): number => Math.floor(random() * count);
   const pick = <T>(...choices: T[]): T => choices[below(choices.length)];
@@ -100,7 +96,7 @@ export function planFor(seed: number, { hasDelivery, isComplete }: Scope): Plan 
     (_, index) => `https://${hosts[index % hosts.length]}/${index}`,
   );
   const crowd = Array.from({ length: isCrowd ? 36 : 0 }, (_, n) => `https://${hosts[0]}/${10 + n}`);
-  const handler = pick<Plan["handler"]>("plain", hasDelivery ? "destinations" : "eachEntry");
+  const handler = pick<Plan["handler"]>("plain", "destinations");
   const anyWait = (): number => pick(5 * SECOND, MINUTE, 20 * MINUTE, 3 * HOUR);
   const anyLimit = (): Limit => ({
     by: pick<Limit["by"]>("quota", 429, 503),

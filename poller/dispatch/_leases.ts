@@ -121,12 +121,22 @@ export class Leases {
   /** Reads a feed again, wherever it has moved. It is lost unless we are still among its holders. */
   async reload(lease: Lease): Promise<void> {
     const { row } = lease;
-    const { feed } = await findFeed(this.#store, row.url, this.#config.client.now());
+    const feed = await this.#find(lease);
     // Another reading has ended meanwhile, and there is no telling which of the two is the newer.
     if (lease.row !== row) return await this.reload(lease);
-    if (!feed || !holdersOf(feed).some(({ id }) => id === lease.id)) return this.#drop(lease);
+    if (!feed) return this.#drop(lease);
     Object.assign(lease, feed);
     this.#earliestEnd = Math.min(this.#earliestEnd, feed.row.due);
+  }
+
+  async #find({ row, id }: Lease): Promise<StoredFeed | undefined> {
+    const urls = new Set([row.url]);
+    for (const url of urls) {
+      const { feed } = await findFeed(this.#store, url, this.#config.client.now());
+      if (feed && holdersOf(feed).some((holder) => holder.id === id)) return feed;
+      if (feed?.state.subscription.displaced) urls.add(feed.state.subscription.displaced);
+    }
+    return undefined;
   }
 
   /** The write that ends a poll. The feed stays leased while another poll holds it too. */

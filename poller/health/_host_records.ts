@@ -62,7 +62,10 @@ export class HostRecords {
       const health = stored.get(name);
       hasNews ||= health?.until !== before.get(name)?.until;
       this.#keep(name, health);
-      if (health && isOutOfDate(health, now)) this.set(name, undefined);
+      if (!health) continue;
+      // Nobody has asked the host for long.
+      if (health.until < now - 2 * LONGEST_ABSENCE) this.set(name, undefined);
+      else if (isFromTheFuture(health.plannedAt, now)) this.set(name, withoutRest(health, now));
     }
     return hasNews;
   }
@@ -74,9 +77,9 @@ export class HostRecords {
   }
 }
 
-/** Nobody has asked the host for long, or its rest is void by the clock's rule. */
-function isOutOfDate({ until, plannedAt }: HostHealth, now: number): boolean {
-  return until < now - 2 * LONGEST_ABSENCE || isFromTheFuture(plannedAt, now);
+/** The rest is void by the clock's rule, but the feeds in the line may have older turns. */
+function withoutRest({ line }: HostHealth, now: number): HostHealth | undefined {
+  return line && { until: now, cause: "pace", strikes: 0, plannedAt: now, line };
 }
 
 export function withoutPort(host: string): string {

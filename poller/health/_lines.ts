@@ -1,7 +1,9 @@
 // Gives waiting feeds their turns at a host, and moves them up when their wait has become needless.
 import { MINUTE } from "../../internal/units.ts";
 import type { FeedStore } from "../../store/feed_store.ts";
-import { afterAbsence, isTooSlow, type Line, takeTurn } from "../policy/_host_line.ts";
+import type { HostHealth } from "../policy/_host_health.ts";
+import { afterAbsence, isTooSlow, type Line, type Rhythm, takeTurn } from "../policy/_host_line.ts";
+import type { Mode } from "../policy/_hold_back.ts";
 import { planned } from "../policy/_schedule.ts";
 import { stateOf } from "../record/_record.ts";
 import type { State } from "../record/_state.ts";
@@ -27,6 +29,7 @@ export function joinLine(
   records: HostRecords,
   host: string,
   { plan, address }: State,
+  mode: Mode,
   now: number,
 ): { next: number; waitsFor?: string } {
   const group = records.groupOf(host);
@@ -35,23 +38,37 @@ export function joinLine(
   const health = records.get(name);
   if (!health) return { next: now };
   const isNew = plan.waitsFor !== name;
-  const comer = { isNew, isUrgent: !isNew || !!plan.wake, mayTest: address.failures === 0 };
-  const [next, line] = takeTurn(health.line, health.rhythm, Math.max(health.until, now), comer);
+  const { until, rhythm } = health;
+  const start = Math.max(until, now);
+  // Where rounds are further apart than rests are long, a turn within the rest would come first.
+  const earliest = mode.name === "pollDue" && rhythm?.spacing! > rhythm?.wait! ? now : start;
+  const front = !isNew || plan.wake ? earliest : undefined;
+  const [next, line] = takeTurn(health.line, rhythm, start, {
+    isNew,
+    front,
+    mayTest: address.failures === 0,
+  });
   records.set(name, { ...health, line });
   return { next, waitsFor: name };
 }
 
-/**
- * Tells the lines that feeds are being polled from `began` on, which may be sooner than they have
- * come to expect. Gives the names of those that are too slow.
- */
-export function slowLines(records: HostRecords, began: number, now: number): string[] {
-  return records.all().flatMap(([name, health]) => {
-    if (!health.line || !health.rhythm) return [];
-    const rhythm = afterAbsence(health.rhythm, began);
+/** Tells each line how long nobody has been polling its host, if `awayFrom` knows that. */
+export function noteAbsence(
+  records: HostRecords,
+  awayFrom: (health: HostHealth, rhythm: Rhythm) => number | undefined,
+): void {
+  for (const [name, health] of records.all()) {
+    const rhythm = health.rhythm &&
+      afterAbsence(health.rhythm, awayFrom(health, health.rhythm) ?? Infinity);
     if (rhythm !== health.rhythm) records.set(name, { ...health, rhythm });
-    return isTooSlow(health.line, rhythm, Math.max(health.until, now)) ? [name] : [];
-  });
+  }
+}
+
+/** The names of the lines whose feeds could have their turns much sooner. */
+export function slowLines(records: HostRecords, now: number): string[] {
+  return records.all()
+    .filter(([, { line, rhythm, until }]) => line && isTooSlow(line, rhythm, Math.max(until, now)))
+    .map(([name]) => name);
 }
 
 /** Lays a host's line anew, in the same order, from `due` on. Gives the URLs of the feeds that moved. */
@@ -74,7 +91,7 @@ export async function moveUp(
   const turns = new Map<string, number>();
   let line: Line | undefined;
   for (const { url, next, mayTest } of waiting.sort((a, b) => a.next - b.next)) {
-    const [turn, longer] = takeTurn(line, rhythm, start, { isNew: true, isUrgent: false, mayTest });
+    const [turn, longer] = takeTurn(line, rhythm, start, { isNew: true, mayTest });
     if (turn < next) turns.set(url, turn);
     line = longer;
   }

@@ -52,7 +52,8 @@ export function afterRefusal(
 ): Rest {
   // Requests that were under way together are refused together: that is one strike.
   if (old?.cause === "rate-limit" && old.until > now) {
-    return { ...old, until: Math.max(old.until, now + (asked ?? 0)) };
+    const wait = asked || rest(Math.max(1, old.strikes), LONGEST_ABSENCE);
+    return { ...old, until: Math.max(old.until, now + wait) };
   }
   const strikes = (old?.cause === "rate-limit" ? old.strikes : 0) + 1;
   const until = Math.max(old?.until ?? 0, now + (asked || rest(strikes, LONGEST_ABSENCE)));

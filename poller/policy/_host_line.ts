@@ -1,10 +1,11 @@
 // The feeds that wait for a host stand in a line. Each is written once, due at its expected turn,
 // so the store's due time keeps them in order. This file expects the turns, and is pure.
-import { LONGEST_ABSENCE } from "../../fetch/request_path.ts";
-import { MINUTE } from "../../internal/units.ts";
+import { DAY, MINUTE } from "../../internal/units.ts";
 
 /** A line is laid again only if it is this many times too slow, since that writes all its feeds. */
 const MUCH = 4;
+/** A wrong guess of the spacing costs no more. The feeds beyond it are given real turns then. */
+const LONGEST_LINE = DAY;
 /** One in this many bursts is a test of whether the host has lifted its limit. */
 const BURSTS_PER_TEST = 4;
 
@@ -20,10 +21,9 @@ export interface Line {
 
 /** How fast a host's line moves, measured from one rest to the next. */
 export interface Rhythm {
-  /** When the last rest began and ended, and when the one before it began. */
+  /** When the last rest began and ended. */
   began: number;
   ended: number;
-  previous?: number;
   /** How long that rest made us wait after a request. */
   wait: number;
   /** Requests that have been served since, and how many of them close together. */
@@ -57,16 +57,12 @@ export function afterResting(
   // The shorter of the two, so that one long rest teaches no pace.
   const cycle = Math.min(began - old.began, ended - old.ended);
   const burst = old.served > 0 ? Math.max(old.burst, old.close) : 0;
-  return { ...rest, previous: old.began, burst, spacing: cycle / Math.max(1, old.served) };
+  return { ...rest, burst, spacing: cycle / Math.max(1, old.served) };
 }
 
-/**
- * A measured spacing includes the time in which nobody was polling. If polling has gone on since
- * `awakeSince`, a request need take no longer than the host's own wait, or than that absence.
- */
-export function afterAbsence(old: Rhythm, awakeSince: number): Rhythm {
-  const lastRest = awakeSince >= old.ended ? old.began : old.previous ?? -Infinity;
-  const longest = Math.max(old.wait, awakeSince - lastRest);
+/** A measured spacing includes the time between rounds, which has now proved to be only `away`. */
+export function afterAbsence(old: Rhythm, away: number): Rhythm {
+  const longest = Math.max(old.wait, away);
   return old.spacing! > longest ? { ...old, spacing: longest } : old;
 }
 
@@ -77,8 +73,8 @@ export function spacingOf(rhythm: Rhythm | undefined): number {
 
 /** What a feed's turn depends on. */
 export interface Comer {
-  /** It has missed a turn in this line, or is asked for out of turn. */
-  isUrgent: boolean;
+  /** If it has missed a turn in this line, or is asked for out of turn: a time before all others. */
+  front?: number;
   isNew: boolean;
   /** A refusal would do it little harm. */
   mayTest: boolean;
@@ -89,15 +85,16 @@ export function takeTurn(
   old: Line | undefined,
   rhythm: Rhythm | undefined,
   start: number,
-  { isUrgent, isNew, mayTest }: Comer,
+  { front: first, isNew, mayTest }: Comer,
 ): [turn: number, Line] {
   const { waiting = 0, end = -Infinity, turns = 0, front } = old ?? {};
   const line = { waiting: waiting + Number(isNew), end: Math.max(end, start), turns, front: start };
-  if (end < start || isUrgent && front !== start) return [start, line];
+  if (first !== undefined && front !== start) return [first, line];
+  if (end < start) return [start, line];
   // A test is twice as many requests at once as the host has taken so far.
   const testSize = 2 * (rhythm?.burst ?? 0);
   const isTest = mayTest && turns % (BURSTS_PER_TEST * testSize / 2) < testSize - 1;
-  const spacing = isTest || end - start >= LONGEST_ABSENCE ? 1 : spacingOf(rhythm);
+  const spacing = isTest ? 1 : Math.max(1, Math.min(spacingOf(rhythm), start + LONGEST_LINE - end));
   return [end + spacing, { ...line, end: end + spacing, turns: turns + 1, front }];
 }
 

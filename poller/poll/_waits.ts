@@ -55,14 +55,14 @@ export function permitFor(round: Dispatch, lease: Lease): Permit {
 
 /** Until when a feed is put off whose request was held back. Nothing if it keeps its time. */
 export function afterHold(
-  { config, hosts }: Dispatch,
+  { config, hosts, mode }: Dispatch,
   { row, state }: Lease,
   { hold, host }: NotSent,
 ): PollResult["putOff"] {
   const now = config.client.now();
   const { reason } = state.plan;
   if (hold === "host") {
-    return { ...joinLine(hosts.records, host, state, now), reason: "host-paused" };
+    return { ...joinLine(hosts.records, host, state, mode, now), reason: "host-paused" };
   }
   if (hold === "skipped") return inOpenHours(row.url, state, { next: now, reason }, now, config);
   return hold === "descriptors" ? { next: now + MINUTE, reason } : undefined;

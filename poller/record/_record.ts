@@ -40,11 +40,12 @@ const FIELDS: { [Part in keyof State]: (keyof State[Part])[] } = {
     "lastPolled", "changedAt", "oldest", "bodyHash", "since", "hints", "title", "homePage", "hub",
     "pushAnswered", "provenBy", "ignoreHintsUntil", "ignoreFreshnessUntil", "batches",
   ],
-  subscription: ["folder", "siteUrl", "settings", "headersOrigin", "strayed", "movedFrom", "webSub"],
+  subscription: ["folder", "siteUrl", "settings", "headersOrigin", "strayed", "movedFrom", "webSub", "displaced"],
 };
 const PARTS = Object.keys(FIELDS) as (keyof State)[];
 /** What a feed can do without, in the order in which it is dropped from too large a record. */
 const EXPENDABLE: [keyof State, string][] = [
+  ["subscription", "displaced"],
   ["publisher", "homePage"],
   ["address", "announced"],
   ["subscription", "movedFrom"],

@@ -35,6 +35,8 @@ export interface Subscription {
   strayed?: boolean;
   /** Where a permanent redirect brought the feed from, in case that was a mistake. */
   movedFrom?: { url: string; strayed?: boolean };
+  /** Where the feed has gone that was at this URL before, since a poll of it may look for it here. */
+  displaced?: string;
   /** Its WebSub subscription: the row's id, a hash of hub and topic, and the end of the lease. */
   webSub?: { id: string; key: number; until: number };
 }

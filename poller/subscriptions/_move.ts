@@ -8,7 +8,7 @@ import type { PollerOptions } from "../options.ts";
 import { hurried, woken } from "../policy/_changes.ts";
 import { join, keptFirst, type Move } from "../policy/_join.ts";
 import type { Pace } from "../policy/_schedule.ts";
-import { encodeRecord, freeRow, stateOf, type StoredFeed } from "../record/_record.ts";
+import { encodeRecord, freeRow, recordOf, stateOf, type StoredFeed } from "../record/_record.ts";
 import { holdersOf, leaseOf, newStamp } from "../record/_stamp.ts";
 import type { State } from "../record/_state.ts";
 import { checkData } from "./_check_settings.ts";
@@ -55,6 +55,10 @@ export async function moveFeed(
       const summary = { ...change.backlog, plannedAt: now, format2Key: undefined };
       state = { ...state, undelivered: { ...state.undelivered, ...summary } };
       [state, notice] = await withMergedData(state, move, source.state, other, rules);
+    }
+    const left = row && recordOf(row, now);
+    if (left && "movedTo" in left && left.movedTo !== move.from) {
+      state = { ...state, subscription: { ...state.subscription, displaced: left.movedTo } };
     }
     if (by === "user") state = woken(to, hurried(state, "refresh", now), "refresh", now, rules);
     const alias = {

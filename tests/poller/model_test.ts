@@ -1,11 +1,10 @@
 import assert from "node:assert/strict";
-import { HAS_DELIVERY, planFor } from "../../bench/model/plan.ts";
+import { planFor } from "../../bench/model/plan.ts";
 import { describeFailure, shrink, simulate } from "../../bench/model/simulate.ts";
 import { DAY, HOUR, MINUTE } from "../../internal/units.ts";
 import { NO_POSTGRES, startPostgres } from "../_postgres.ts";
 
-const planOf = (seed, store) =>
-  planFor(seed, { hasDelivery: HAS_DELIVERY, isComplete: store !== "plain" });
+const planOf = (seed, store) => planFor(seed, { isComplete: store !== "plain" });
 
 async function assertClean(store, first, count) {
   for (let seed = first; seed < first + count; seed++) {
