@@ -3,6 +3,8 @@
 import { DAY, MINUTE } from "../../internal/units.ts";
 
 /** A line is laid again only if it is this many times too slow, since that writes all its feeds. */
+const TOO_SLOW = 2;
+/** Requests this many times closer than the spacing count as one burst. */
 const MUCH = 4;
 /** A wrong guess of the spacing costs no more. The feeds beyond it are given real turns then. */
 const LONGEST_LINE = DAY;
@@ -15,6 +17,8 @@ export interface Line {
   /** The last turn that has been given, and how many there have been. */
   end: number;
   turns: number;
+  /** How much later it would end if lines had no longest length. */
+  excess?: number;
   /** The end of the last rest whose first turn has been given. */
   front?: number;
 }
@@ -87,22 +91,24 @@ export function takeTurn(
   start: number,
   { front: first, isNew, mayTest }: Comer,
 ): [turn: number, Line] {
-  const { waiting = 0, end = -Infinity, turns = 0, front } = old ?? {};
-  const line = { waiting: waiting + Number(isNew), end: Math.max(end, start), turns, front: start };
-  if (first !== undefined && front !== start) return [first, line];
-  if (end < start) return [start, line];
+  const { end = -Infinity, turns = 0, excess = 0, front } = old ?? {};
+  const waiting = (old?.waiting ?? 0) + Number(isNew);
+  const line = end < start ? { waiting, end: start, turns } : { waiting, end, turns, excess };
+  if (first !== undefined && front !== start) return [first, { ...line, front: start }];
+  if (end < start) return [start, { ...line, front: start }];
   // A test is twice as many requests at once as the host has taken so far.
   const testSize = 2 * (rhythm?.burst ?? 0);
   const isTest = mayTest && turns % (BURSTS_PER_TEST * testSize / 2) < testSize - 1;
-  const spacing = isTest ? 1 : Math.max(1, Math.min(spacingOf(rhythm), start + LONGEST_LINE - end));
-  return [end + spacing, { ...line, end: end + spacing, turns: turns + 1, front }];
+  const wanted = end + (isTest ? 1 : spacingOf(rhythm));
+  const turn = Math.max(end + 1, Math.min(wanted, start + LONGEST_LINE));
+  return [turn, { waiting, end: turn, turns: turns + 1, excess: excess + wanted - turn, front }];
 }
 
 /** Whether the feeds in the line could have their turns much sooner than they were given. */
 export function isTooSlow(
-  { waiting, end }: Line,
+  { waiting, end, excess = 0 }: Line,
   rhythm: Rhythm | undefined,
   start: number,
 ): boolean {
-  return end - start > MUCH * waiting * spacingOf(rhythm) + MINUTE;
+  return end + excess - start > TOO_SLOW * waiting * spacingOf(rhythm) + MINUTE;
 }
