@@ -27,6 +27,13 @@ export interface Kv {
   close(): void;
 }
 
+interface DenoGlobal {
+  openKv?(location: string): Promise<Kv>;
+  permissions: { querySync(permission: { name: string; path?: string }): { state: string } };
+}
+
+const { Deno } = globalThis as { Deno?: DenoGlobal };
+
 export function isKvConnectUrl(location: string): boolean {
   return /^https?:\/\//i.test(location);
 }
@@ -39,7 +46,6 @@ export async function connect(location: string, { create, label }: Opening): Pro
     if (create) await createFile(location);
     else if (await isMissingOrEmpty(location)) throw missingStore(label);
   }
-  const { Deno } = globalThis as { Deno?: { openKv?: (location: string) => Promise<Kv> } };
   // Deno.openKv exists only with --unstable-kv. The npm binding opens the same files without it.
   return await (Deno?.openKv ? Deno.openKv(location) : openWithNpmBinding(location, label));
 }
@@ -68,6 +74,17 @@ async function openWithNpmBinding(location: string, label: string): Promise<Kv> 
     return await openKv(location, { encodeV8: () => new Uint8Array(), decodeV8: () => null }) as Kv;
   } catch (cause) {
     if (!/No default napi interface/.test(String(cause))) throw cause;
+    // The binding says the same when Deno has kept it from finding or loading its binary.
+    const missing = missingFlags(["read", "sys", "ffi"]);
+    if (missing.length > 0) {
+      const builtIn = location === ":memory:" ? [] : missingFlags(["read", "write"], location);
+      throw new StoreError(
+        "permission",
+        `The store ${label} cannot be opened with these permissions. Give Deno ` +
+          `${["--unstable-kv", ...builtIn].join(" ")}, or else ${missing.join(" ")}`,
+        { cause },
+      );
+    }
     throw new StoreError(
       "unavailable",
       `The store ${label} cannot be opened, because @deno/kv has no binary installed for this ` +
@@ -76,4 +93,12 @@ async function openWithNpmBinding(location: string, label: string): Promise<Kv> 
       { cause },
     );
   }
+}
+
+/** The flags for those permissions that Deno has not been granted, for `path` or in full. On Node there are none. */
+function missingFlags(names: string[], path?: string): string[] {
+  return names.filter((name) =>
+    Deno && Deno.permissions.querySync({ name, path }).state !== "granted"
+  )
+    .map((name) => `--allow-${name}`);
 }

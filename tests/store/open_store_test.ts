@@ -127,3 +127,19 @@ Deno.test(
     }
   },
 );
+
+Deno.test("with too few permissions, the error names flags that do open the store", async () => {
+  using folder = tempFolder();
+  const script = `import { openStore } from "${new URL("../../store/mod.ts", import.meta.url)}";
+    await openStore("feeds.db").then(() => console.log("open"), (e) => console.log(e.code, e.message));`;
+  Deno.writeTextFileSync(`${folder.path}/script.ts`, script);
+  const run = async (flags) => {
+    const args = ["run", "-q", "--no-prompt", "--allow-read", ...flags.split(" "), "script.ts"];
+    return (await runCommand(Deno.execPath(), args, { cwd: folder.path })).stdout;
+  };
+  const ways = /^permission .* Give Deno (.*), or else (.*)/.exec(await run("--allow-env")).slice(
+    1,
+  );
+  assert.deepEqual(ways, ["--unstable-kv --allow-write", "--allow-sys --allow-ffi"]);
+  for (const flags of ways) assert.equal(await run(flags), "open\n");
+});
