@@ -21,6 +21,7 @@ function describe(error: unknown): [message: string, code: number] {
   if (access) return [`Deno has not been granted ${access}. ${GRANT}`, 2];
   if (error instanceof UsageError) return [error.message, 2];
   const sentence = error.message.replace(/\.?$/, ".");
+  if (error instanceof StoreError && /--allow-/.test(sentence)) return [sentence, 2];
   if (error instanceof ArgumentError) return [inFlags(sentence), 2];
   if (
     error instanceof StoreError && ["damaged", "permission", "unavailable"].includes(error.code)

@@ -2,6 +2,7 @@ import {
   address,
   count,
   duration,
+  elementNames,
   folder,
   header,
   headerVariable,
@@ -18,6 +19,8 @@ interface Value<T> {
   read(text: string): T | undefined;
   /** What was typed may hold a secret, so no error repeats it. */
   secret?: true;
+  /** What a shell can offer in its place. */
+  choices?: readonly string[] | "files";
 }
 
 export interface Flag<T = unknown> {
@@ -35,6 +38,7 @@ const text = (name: string): Value<string> => ({
   allowed: "some text",
   read: (given) => given || undefined,
 });
+const path = (name: string): Value<string> => ({ ...text(name), choices: "files" });
 const TIME = { name: "TIME", allowed: "a duration such as 30s, 15m, 2h or 7d", read: duration };
 const COUNT = { name: "N", allowed: "a whole number, 1 or more", read: count };
 const ADDRESS = { name: "ADDRESS", allowed: "a PORT or HOST:PORT", read: address };
@@ -48,16 +52,33 @@ const HTTP_URL = {
 function oneOf<const T extends string>(name: string, words: T[]): Value<T> {
   return {
     name,
+    choices: words,
     allowed: `${words.slice(0, -1).join(", ")} or ${words.at(-1)}`,
     read: (given) => words.find((word) => word === given.toLowerCase()),
   };
 }
 
+/** The flags with which `set` stores a field of the same name. */
+export const FIELD_FLAGS = [
+  "name",
+  "folder",
+  "data",
+  "interval",
+  "minAge",
+  "maxAge",
+  "eagerness",
+  "hintPolicy",
+  "matchEntries",
+] as const;
+export const HEADER_FLAGS = ["header", "headerFile", "headerEnv"] as const;
+/** What `set --clear` can remove. */
+export const FIELDS = [...FIELD_FLAGS, "headers"];
+
 /** Every flag. A flag that sets a library option has that option's name as its key. */
 export const FLAGS = {
   store: {
     group: "General",
-    value: text("PLACE"),
+    value: path("PLACE"),
     help: "a file or postgres:// URL (default: $FEEDCLOCK_STORE,\nor a file in your data folder)",
   },
   namespace: { group: "General", value: text("NAME"), help: "keep apart from others in one store" },
@@ -100,7 +121,7 @@ export const FLAGS = {
   },
   headerFile: {
     group: "Requests",
-    value: text("FILE"),
+    value: path("FILE"),
     repeats: true,
     help: 'headers from a file of "Name: value" lines, or -',
   },
@@ -131,11 +152,27 @@ export const FLAGS = {
   budget: { value: TIME, help: "stop after this long; the other feeds stay due" },
   quiet: { short: "q", help: "print no entries, only failures and totals" },
   skipExisting: { help: "pass over the entries of a feed's first reading" },
+  skipOld: {
+    help:
+      "as --skip-existing, and also pass over any entry dated\nover two days before that reading",
+  },
   edits: { help: "also print entries that have been edited" },
+  extra: {
+    value: { name: "NAME", allowed: "an element's name, such as yt:videoId", read: elementNames },
+    repeats: true,
+    help: "an element, such as yt:videoId, to pass on in --json\nand webhooks; may be repeated",
+  },
+  matchEntries: {
+    help: "recognise a known entry under a new id, even if\npolled with --no-match-entries",
+  },
   noMatchEntries: { help: "take every new id for a new entry" },
   webhook: {
     value: HTTP_URL,
     help: "post new entries instead of printing them, signed with\n$FEEDCLOCK_WEBHOOK_SECRET",
+  },
+  webhookFormat: {
+    value: oneOf("FORMAT", ["standard", "discord", "slack"]),
+    help: "standard, discord or slack (by the URL's host)",
   },
   status: {
     value: ADDRESS,
@@ -143,17 +180,17 @@ export const FLAGS = {
   },
   websubListen: { value: ADDRESS, help: "take WebSub callbacks at PORT or HOST:PORT" },
   websubUrl: { value: HTTP_URL, help: "the public URL that leads to --websub-listen" },
-  name: { value: text("TEXT"), help: "your own title for the feed" },
+  name: { value: text("TEXT"), help: "your own title, which no poll overwrites" },
   data: {
     value: { name: "JSON", allowed: `JSON, such as '{"channel":"news"}'`, read: json },
-    help: "your own data, which webhooks pass on",
+    help: "up to 8 KiB of your own, which webhooks pass on",
   },
   folder: {
     value: { name: "PATH", allowed: "a folder such as News/Local", read: folder },
-    help: "a folder, such as News/Local",
+    help: "a folder, such as News/Local; a slash in a name is \\/",
   },
   clear: {
-    value: text("SETTING"),
+    value: { ...text("SETTING"), choices: FIELDS.map(spelling) },
     repeats: true,
     help: "remove a setting, such as interval or headers; may be\nrepeated",
   },
@@ -173,19 +210,6 @@ export const FLAGS = {
 } as const satisfies Record<string, Flag>;
 
 export type FlagName = keyof typeof FLAGS;
-
-/** The flags with which `set` stores a field of the same name. */
-export const FIELD_FLAGS = [
-  "name",
-  "folder",
-  "data",
-  "interval",
-  "minAge",
-  "maxAge",
-  "eagerness",
-  "hintPolicy",
-] as const;
-export const HEADER_FLAGS = ["header", "headerFile", "headerEnv"] as const;
 
 type ValueOf<F> = F extends { value: Value<infer T> } ? F extends { repeats: true } ? T[] : T
   : boolean;

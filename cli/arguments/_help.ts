@@ -42,7 +42,7 @@ function generalHelp(): (string | undefined)[] {
       "Commands",
       commands.map(([name, { operands, summary }]) => row(`${name} ${operands}`, summary)),
     ),
-    SOURCES,
+    `${SOURCES}\nA TIME is typed as 500ms, 30s, 15m, 1h30m, 7d or 1w.`,
     ...(["General", "Timing", "Dispatch", "Requests"] as const).map(groupSection),
     examples(["poll", "watch", "explain", "list"].map((name) => COMMANDS[name].examples[0])),
     "The exit code is 0 for success, 1 if a feed or the store failed, and 2 for a\n" +

@@ -28,6 +28,15 @@ export function parseCommandLine(args: string[]): CommandLine {
   if (command === "set" && flags.header?.some(([, value]) => value === "")) {
     throw new UsageError('--header needs a value. Put quotes around "Name: value".');
   }
+  if (flags.noMatchEntries) {
+    if (flags.matchEntries) {
+      throw new UsageError("Give --match-entries or --no-match-entries, not both.");
+    }
+    flags.matchEntries = false;
+  }
+  if (flags.webhookFormat && !flags.webhook) {
+    throw new UsageError("--webhook-format needs --webhook.");
+  }
   if (!flags.help && !flags.version) checkOperands(command, operands);
   return { command, operands, flags };
 }
@@ -77,8 +86,10 @@ function checkOperands(command: string | undefined, given: string[]): void {
   const words = operands.split(" ").filter(Boolean);
   const needed = words.filter((word) => !word.startsWith("["));
   if (given.length < needed.length) {
-    const what = needed.join(" and a ").replace("...", "").replace("|", " or ");
-    throw new UsageError(`"${command}" needs a ${what}. ${example}`);
+    const what = needed.join(" and a ").replace("...", "").replaceAll("|", " or ");
+    throw new UsageError(
+      `"${command}" needs ${/^[A-Z]/.test(what) ? "a " : ""}${what}. ${example}`,
+    );
   }
   const most = operands.includes("...") ? Infinity : words.length;
   if (given.length > most) {
@@ -87,7 +98,13 @@ function checkOperands(command: string | undefined, given: string[]): void {
 }
 
 function unknownCommand(word: string): UsageError {
-  const guess = /[./]/.test(word) ? `poll ${word}` : nearest(word, Object.keys(COMMANDS));
+  const meanings = new Map([["version", "--version"]]);
+  for (const [name, { synonyms }] of Object.entries(COMMANDS)) {
+    for (const known of [name, ...synonyms?.split(" ") ?? []]) meanings.set(known, name);
+  }
+  const meant = meanings.get(word.toLowerCase()) ?? nearest(word, Object.keys(COMMANDS)) ??
+    meanings.get(nearest(word, meanings.keys()) ?? "");
+  const guess = /[./]/.test(word) ? `poll ${word}` : meant;
   const advice = guess ? `Did you mean "feedclock ${guess}"?` : SEE_HELP;
   return new UsageError(`There is no command ${JSON.stringify(word)}. ${advice}`);
 }

@@ -39,6 +39,12 @@ export function positive(text: string): number | undefined {
   return /^(\d{1,9}(\.\d*)?|\.\d+)$/.test(text) && Number(text) || undefined;
 }
 
+/** One name, or several with commas between them. */
+export function elementNames(text: string): string[] | undefined {
+  const names = text.split(",").map((name) => name.trim());
+  return names.every((name) => /^[^\s<>]+$/.test(name)) ? names : undefined;
+}
+
 export function header(text: string): [name: string, value: string] | undefined {
   const [, name, value] = /^([\w-]+):\s*(.*)$/.exec(text) ?? [];
   return name ? [name, value] : undefined;

@@ -20,12 +20,13 @@ import {
 import { urlOf } from "../feeds/_sources.ts";
 import { unmasked } from "../feeds/_subscriptions.ts";
 import { type Setup, withPoller } from "../feeds/_with_poller.ts";
-import { inFlags } from "../terminal/_messages.ts";
+import { inFlags, warnOfBoundedInterval } from "../terminal/_messages.ts";
 import { write } from "../terminal/_streams.ts";
 import { note, printJson } from "../terminal/_text.ts";
 
 export async function explain([source]: string[], flags: Flags): Promise<number> {
   const url = urlOf(source);
+  warnOfBoundedInterval(flags);
   const explanation = url ? await explainUrl(url, flags) : await explainFile(source, flags);
   if (flags.json) await printJson(explanation);
   else await write(drawExplanation(explanation));
@@ -50,9 +51,10 @@ function explainUrl(given: string, flags: Flags): Promise<Explanation> {
   return withPoller(flags, async (poller) => {
     const [url] = await unmasked(poller, [given]);
     const known = await poller.get(url);
-    if (known && mustStayAway(known)) {
+    const planned = known && await outlookOf(poller, known, flags.maxAge);
+    if (planned && mustStayAway(planned)) {
       note("Its host is to be left alone for now, so this is only what is stored.", "yellow");
-      return explanationOf(await outlookOf(poller, known, flags.maxAge));
+      return explanationOf(planned);
     }
     const trial = await tryOut(
       known?.url ?? url,
@@ -71,8 +73,10 @@ function explainUrl(given: string, flags: Flags): Promise<Explanation> {
   });
 }
 
-function mustStayAway({ reason, nextPoll }: FeedInfo): boolean {
-  return (reason === "retry-after" || reason === "host-paused") && nextPoll.getTime() > Date.now();
+/** The feed's own `reason` would not tell, as it may be that of a retry which comes sooner. */
+function mustStayAway({ nextPolls: [first] }: Outlook): boolean {
+  return ["retry-after", "host-paused"].includes(first?.reason) &&
+    first.time.getTime() > Date.now();
 }
 
 function isDenial(error: Error): boolean {

@@ -5,6 +5,7 @@ import { HOUR } from "../arguments/_values.ts";
 import { isLive } from "../feeds/_subscriptions.ts";
 import { withPoller } from "../feeds/_with_poller.ts";
 import { counted, showCount } from "../terminal/_format.ts";
+import { warnOfBoundedInterval } from "../terminal/_messages.ts";
 import { paint } from "../terminal/_paint.ts";
 import { withProgress } from "../terminal/_progress.ts";
 import { write } from "../terminal/_streams.ts";
@@ -24,6 +25,7 @@ export async function forecast([span = "day"]: string[], flags: Flags): Promise<
   if (span !== "day" && span !== "week") {
     throw new UsageError(`"forecast" takes day or week, not ${JSON.stringify(span)}.`);
   }
+  warnOfBoundedInterval(flags);
   const result = await expect(span === "day" ? 24 : 7 * 24, flags);
   if (flags.json) await printJson(result);
   else {

@@ -2,11 +2,12 @@ import process from "node:process";
 import { type FeedInfo, maskPasswords } from "../../mod.ts";
 import type { Flags } from "../arguments/_flags.ts";
 import { describeNextPoll } from "../explain/_reasons.ts";
-import { isLive, titleOf } from "../feeds/_subscriptions.ts";
+import { describeUndelivered, pollError } from "../explain/_troubles.ts";
+import { isScheduled, titleOf } from "../feeds/_subscriptions.ts";
 import { withPoller } from "../feeds/_with_poller.ts";
 import { counted, showCount, showWait } from "../terminal/_format.ts";
 import { besideUrl, noFeeds } from "../terminal/_messages.ts";
-import { isTerminal, paint } from "../terminal/_paint.ts";
+import { isTerminal, paint, type Style } from "../terminal/_paint.ts";
 import { write } from "../terminal/_streams.ts";
 import { jsonLine, note, plain } from "../terminal/_text.ts";
 import { wrap } from "../terminal/_wrap.ts";
@@ -16,12 +17,12 @@ const WRITTEN_AT_ONCE = 65_536;
 const INDENT = " ".repeat(9);
 
 const SORT_KEYS = {
-  next: (feed: FeedInfo): number => isLive(feed) ? nextPollOf(feed).getTime() : Infinity,
+  next: (feed: FeedInfo): number => isScheduled(feed) ? nextPollOf(feed).getTime() : Infinity,
   title: (feed: FeedInfo): string => (titleOf(feed) ?? feed.url).normalize("NFD").toLowerCase(),
   url: (feed: FeedInfo): string => feed.url,
 };
 
-export function list(_operands: string[], flags: Flags): Promise<number> {
+export function list(words: string[], flags: Flags): Promise<number> {
   const forPeople = !flags.json && isTerminal(process.stdout);
   const show = flags.json ? asJson : forPeople ? withTitle : asColumns;
   return withPoller(flags, async (poller) => {
@@ -30,7 +31,7 @@ export function list(_operands: string[], flags: Flags): Promise<number> {
     const rows: { key: number | string; text: string }[] = [];
     let [total, text] = [0, ""];
     for await (const feed of poller.list()) {
-      if (!isWanted(feed, flags)) continue;
+      if (!isWanted(feed, flags) || !hasWords(feed, words)) continue;
       counts[feed.state]++;
       if (total++ === 0 && forPeople) {
         text = `${paint("bold", `${columns("STATE", "NEXT POLL", "WHY")}FEED`)}\n`;
@@ -43,7 +44,7 @@ export function list(_operands: string[], flags: Flags): Promise<number> {
     }
     rows.sort((a, b) => a.key < b.key ? -1 : a.key > b.key ? 1 : 0);
     await write(text + rows.map((row) => row.text).join(""));
-    if (total === 0) note(noMatch(flags));
+    if (total === 0) note(noMatch(words, flags));
     else if (forPeople) {
       const parts = Object.entries(counts).filter(([, count]) => count > 0)
         .map(([state, count]) => `${showCount(count)} ${state}`);
@@ -59,9 +60,23 @@ function isWanted(feed: FeedInfo, { state, folder }: Flags): boolean {
     (!folder || pathOf(feed.folder).startsWith(pathOf(folder)));
 }
 
-function noMatch(flags: Flags): string {
-  const wanted = [flags.state, flags.folder && `in the folder ${flags.folder.join("/")}`];
-  return wanted.some(Boolean) ? `No feed is ${wanted.filter(Boolean).join(" ")}.` : noFeeds(flags);
+function hasWords({ url, title, settings }: FeedInfo, words: string[]): boolean {
+  if (words.length === 0) return true;
+  const folded = (text: string): string =>
+    text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+  const text = folded([maskPasswords(url), title, settings.name].join("\n"));
+  return words.every((word) => text.includes(folded(maskPasswords(word))));
+}
+
+function noMatch(words: string[], flags: Flags): string {
+  const wanted = [
+    words.length > 0 && `matches ${JSON.stringify(words.join(" "))}`,
+    flags.state && `is ${flags.state}`,
+    flags.folder && `is in the folder ${flags.folder.join("/")}`,
+  ].filter(Boolean);
+  if (wanted.length === 0) return noFeeds(flags);
+  const state = words.find((word) => Object.hasOwn(STATE_STYLES, word));
+  return `No feed ${wanted.join(" and ")}.${state ? ` Did you mean --state ${state}?` : ""}`;
 }
 
 function nextPollOf(feed: FeedInfo): Date {
@@ -69,15 +84,16 @@ function nextPollOf(feed: FeedInfo): Date {
 }
 
 function asJson(feed: FeedInfo): string {
-  const { url, siteUrl, settings } = feed;
+  const { url, siteUrl, settings, webSub } = feed;
   const headers = settings.headers &&
     Object.fromEntries(Object.keys(settings.headers).map((name) => [name, "***"]));
   return jsonLine({
     ...feed,
     url: maskPasswords(url),
     siteUrl: siteUrl && maskPasswords(siteUrl),
-    nextPoll: isLive(feed) ? feed.nextPoll : null,
+    nextPoll: isScheduled(feed) ? feed.nextPoll : null,
     settings: { ...settings, headers },
+    webSub: webSub && { ...webSub, hub: maskPasswords(webSub.hub) },
   });
 }
 
@@ -86,18 +102,25 @@ function columns(state: string, next: string, why: string): string {
 }
 
 function scheduleOf(feed: FeedInfo, { maxAge }: Flags): string {
-  const next = isLive(feed) ? showWait(nextPollOf(feed)) : "never";
+  const next = isScheduled(feed) ? showWait(nextPollOf(feed)) : "never";
   return columns(feed.state, next, describeNextPoll(feed, maxAge));
 }
 
-function errorLine({ url, lastError, failures }: FeedInfo): string {
-  if (!lastError) return "";
-  const text = `${counted(failures, "error")}: ${plain(besideUrl(lastError.message, url))}`;
-  return `${paint("red", wrap(text, process.stdout, { indent: INDENT }))}\n`;
+/** What is wrong with polling and with delivery. Either may be empty. */
+function troublesOf(feed: FeedInfo): string[] {
+  const { url, failures, undelivered } = feed;
+  const error = pollError(feed);
+  const label = failures > 0 ? counted(failures, "error") : "last error";
+  return [
+    error ? plain(`${label}: ${besideUrl(error, url)}`) : "",
+    undelivered ? describeUndelivered(undelivered) : "",
+  ];
 }
 
+/** Programs read these columns, so a new one goes at the end. */
 function asColumns(feed: FeedInfo, flags: Flags): string {
-  return `${scheduleOf(feed, flags)}${plain(feed.url)}\n${errorLine(feed)}`;
+  const fields = [plain(feed.url), plain(titleOf(feed) ?? ""), ...troublesOf(feed)];
+  return `${scheduleOf(feed, flags)}${fields.join("\t")}\n`;
 }
 
 function withTitle(feed: FeedInfo, flags: Flags): string {
@@ -106,7 +129,8 @@ function withTitle(feed: FeedInfo, flags: Flags): string {
   const first = wrap(title, process.stdout, { indent: scheduleOf(feed, flags) })
     .replace(state, paint(STATE_STYLES[state], state));
   const place = plain(folder ? `${url}  in ${folder.join("/")}` : url);
-  return `${first}\n${paint("dim", wrap(place, process.stdout, { indent: INDENT }))}\n${
-    errorLine(feed)
-  }`;
+  const below = (style: Style, text: string): string =>
+    paint(style, wrap(text, process.stdout, { indent: INDENT }));
+  const troubles = troublesOf(feed).filter(Boolean).map((text) => below("red", text));
+  return `${[first, below("dim", place), ...troubles].join("\n")}\n`;
 }

@@ -1,4 +1,4 @@
-import type { FeedInfo, Poller, PollSummary, Subscription } from "../../mod.ts";
+import type { FeedInfo, Poller, PollReport, Subscription } from "../../mod.ts";
 import type { Flags } from "../arguments/_flags.ts";
 import { UsageError } from "../arguments/_usage_error.ts";
 import { MINUTE } from "../arguments/_values.ts";
@@ -6,10 +6,12 @@ import { describeNextPoll } from "../explain/_reasons.ts";
 import { readSources } from "../feeds/_sources.ts";
 import { addFeeds, isLive, isMasked, unmasked } from "../feeds/_subscriptions.ts";
 import { withPoller } from "../feeds/_with_poller.ts";
-import { type Census, DEFAULT_MIN_AGE, takeCensus, warnOfSurprises } from "../polling/_census.ts";
+import { takeCensus, warnOfSurprises } from "../polling/_census.ts";
 import { Delivery } from "../polling/_delivery.ts";
+import { totals } from "../polling/_totals.ts";
 import { INTERRUPTED, untilStopped } from "../polling/_until_stopped.ts";
-import { counted, showCount, showMoment } from "../terminal/_format.ts";
+import { showMoment } from "../terminal/_format.ts";
+import { boundsOf } from "../terminal/_messages.ts";
 import { withProgress } from "../terminal/_progress.ts";
 import { note } from "../terminal/_text.ts";
 
@@ -19,10 +21,14 @@ export async function poll(sources: string[], flags: Flags): Promise<number> {
   }
   const { feeds, badLines } = await readSources(sources);
   // The tolerance must be less than the shortest wait, or a second run would poll everything again.
-  const shortest = flags.minAge ?? Math.min(DEFAULT_MIN_AGE, flags.maxAge ?? Infinity);
+  const [shortest] = boundsOf(flags);
   const tolerance = flags.tolerance ?? Math.min(5 * MINUTE, Math.floor(shortest / 3));
   const delivery = new Delivery(flags);
-  return await withPoller({ ...flags, create: true }, async (poller) => {
+  let retried = 0;
+  const onPoll = ({ result, bytes }: PollReport): void => {
+    if (result === "updated" && bytes === 0) retried++;
+  };
+  return await withPoller({ ...flags, create: true, onPoll }, async (poller) => {
     const { refused } = await addFeeds(poller, feeds);
     const chosen = flags.now ? await refresh(poller, feeds) : undefined;
     const census = await takeCensus(chosen ?? poller.list(), tolerance);
@@ -44,7 +50,10 @@ export async function poll(sources: string[], flags: Flags): Promise<number> {
       note("Interrupted. The feeds that were not polled stay due.");
       return INTERRUPTED;
     }
-    note(totals(summary, census, delivery.skipped, flags.budget !== undefined));
+    // Counting takes another scan of the store.
+    const mayOwe = census.hasUndelivered || summary.errors.length > 0 || flags.webhook;
+    const undelivered = mayOwe ? (await poller.stats()).undelivered : 0;
+    note(totals({ ...summary, skipped: delivery.skipped, retried, undelivered }, census, flags));
     return summary.failed + badLines + refused > 0 ? 1 : 0;
   });
 }
@@ -68,29 +77,4 @@ async function refresh(poller: Poller, given: Subscription[]): Promise<FeedInfo[
     }
   }
   return [...feeds.values()];
-}
-
-function totals(summary: PollSummary, census: Census, skipped: number, hasBudget: boolean): string {
-  const { entries, notModified, unchanged, deferred, moved, gone, failed } = summary;
-  const taken = summary.polled + deferred;
-  const notDue = Math.max(0, census.live - census.leased - Math.max(census.due, taken));
-  const always = [
-    counted(entries - skipped, "new entry", "new entries"),
-    `${showCount(notModified)} not modified (304)`,
-    `${showCount(notDue)} not yet due`,
-    `${showCount(failed)} failed`,
-  ];
-  const rare = Object.entries({
-    [skipped === 1 ? "existing entry skipped" : "existing entries skipped"]: skipped,
-    "sent the same again": unchanged - notModified,
-    "put off by a 429": deferred,
-    "held by another process": census.leased,
-    "left for the next run by --budget": hasBudget ? census.due - taken : 0,
-    moved,
-    gone,
-  });
-  return [
-    ...always,
-    ...rare.filter(([, count]) => count > 0).map(([what, count]) => `${showCount(count)} ${what}`),
-  ].join(", ");
 }

@@ -1,19 +1,22 @@
 import type { FeedChange } from "../../mod.ts";
-import { FIELD_FLAGS, type Flags, HEADER_FLAGS, spelling } from "../arguments/_flags.ts";
+import { FIELD_FLAGS, FIELDS, type Flags, HEADER_FLAGS, spelling } from "../arguments/_flags.ts";
 import { UsageError } from "../arguments/_usage_error.ts";
 import { changeFeeds } from "../feeds/_change_feeds.ts";
-import { ignoredFlags } from "../terminal/_messages.ts";
+import { ignoredFlags, warnOfBoundedInterval } from "../terminal/_messages.ts";
 import { note } from "../terminal/_text.ts";
-
-const FIELDS = [...FIELD_FLAGS, "headers"];
 
 export async function set(sources: string[], flags: Flags): Promise<number> {
   const change = changeOf(flags);
   // The timing flags are the feed's here, and not those of the poller that reschedules it.
   const { store, namespace, json } = flags;
+  let mayWarn = ["interval", "minAge", "maxAge"].some((name) => name in change);
   const code = await changeFeeds(sources, { store, namespace, json }, {
     done: "updated",
-    apply: (poller, url) => poller.update(url, change),
+    async apply(poller, url): Promise<number> {
+      const count = await poller.update(url, change);
+      mayWarn &&= !warnOfBoundedInterval((await poller.get(url))?.settings ?? {});
+      return count;
+    },
   });
   const ignored = ignoredFlags(flags, [...FIELD_FLAGS, ...HEADER_FLAGS]);
   if (ignored) note(`"set" ignores ${ignored}, which only "poll" and "watch" can use.`, "yellow");

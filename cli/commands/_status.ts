@@ -1,5 +1,6 @@
-import type { PollerStats } from "../../mod.ts";
+import type { Poller, PollerStats } from "../../mod.ts";
 import type { Flags } from "../arguments/_flags.ts";
+import { describeUndelivered } from "../explain/_troubles.ts";
 import { withPoller } from "../feeds/_with_poller.ts";
 import { describeError, REST_CAUSES } from "../status/_wording.ts";
 import { counted, showCount, showDuration, showMoment } from "../terminal/_format.ts";
@@ -10,15 +11,27 @@ import { note, plain, printJson } from "../terminal/_text.ts";
 
 const ROWS_SHOWN = 10;
 
-export async function status(_operands: string[], flags: Flags): Promise<number> {
-  const stats = await withPoller(flags, (poller) => poller.stats());
-  if (flags.json) await printJson(stats);
-  else await write(draw(stats));
-  if (stats.feeds === 0) note(noFeeds(flags));
-  return 0;
+export function status(_operands: string[], flags: Flags): Promise<number> {
+  return withPoller(flags, async (poller) => {
+    const stats = await poller.stats();
+    if (flags.json) await printJson(stats);
+    else await write(draw(stats, stats.undelivered > 0 ? await undeliveredRows(poller) : []));
+    if (stats.feeds === 0) note(noFeeds(flags));
+    return 0;
+  });
 }
 
-function draw(stats: PollerStats): string {
+/** The feeds with most entries come first. */
+async function undeliveredRows(poller: Poller): Promise<string[]> {
+  const rows: { count: number; text: string }[] = [];
+  for await (const { url, undelivered } of poller.list()) {
+    if (!undelivered) continue;
+    rows.push({ count: undelivered.count, text: `${url}: ${describeUndelivered(undelivered)}` });
+  }
+  return rows.sort((a, b) => b.count - a.count).map(({ text }) => text);
+}
+
+function draw(stats: PollerStats, undelivered: string[]): string {
   const { feeds, overdue, lateness, leased, leasedUntil, nextPoll, restingHosts, errors } = stats;
   const row = (count: number, text: string): string =>
     `${showCount(count).padStart(showCount(feeds).length)} ${text}`;
@@ -33,6 +46,7 @@ function draw(stats: PollerStats): string {
   return [
     section(counted(feeds, "feed"), counts),
     section("Next poll", nextPoll ? [showMoment(nextPoll)] : []),
+    section(counted(stats.undelivered, "undelivered entry", "undelivered entries"), undelivered),
     section("Resting hosts", hosts),
     section("Commonest errors", errors.map((error) => row(error.count, describeError(error)))),
   ].filter(Boolean).join("\n");

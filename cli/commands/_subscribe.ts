@@ -10,14 +10,24 @@ import { note, printJson } from "../terminal/_text.ts";
 
 export async function add(sources: string[], flags: Flags): Promise<number> {
   const { feeds, badLines } = await readSources(sources);
+  const { matchEntries } = flags;
+  const given = matchEntries === undefined
+    ? feeds
+    : feeds.map((feed) => ({ ...feed, settings: { matchEntries } }));
   const { added, refused } = await withPoller(
     { ...flags, create: true },
-    (poller) => addFeeds(poller, feeds),
+    (poller) => addFeeds(poller, given),
   );
   const [known, invalid] = [feeds.length - added - refused, badLines + refused];
   const ignored = ignoredFlags(flags);
   if (ignored) {
     note(`"add" ignores ${ignored}. "feedclock set" stores a feed's timing and headers.`, "yellow");
+  }
+  if (matchEntries !== undefined && known > 0) {
+    note(
+      'A feed that was already there keeps its settings. "feedclock set" changes them.',
+      "yellow",
+    );
   }
   if (flags.json) await printJson({ added, known, invalid });
   note(`Added ${counted(added, "feed")}${known > 0 ? `; ${showCount(known)} already there` : ""}.`);

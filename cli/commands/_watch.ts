@@ -39,7 +39,7 @@ export async function watch(sources: string[], flags: Flags): Promise<number> {
     const services: { stop(): unknown }[] = [];
     try {
       if (status && activity) {
-        const { serveStatus } = await import("../status/_serve_status.ts");
+        const { serveStatus } = await import("../serving/_serve_status.ts");
         services.push(await serveStatus(status, { poller, store, activity, flags }));
       }
       if (websubListen) {
@@ -50,7 +50,7 @@ export async function watch(sources: string[], flags: Flags): Promise<number> {
       }
       services.push(idleLine = new IdleLine(poller));
       await untilStopped(handler, (handle, signal) => {
-        note(`Watching ${counted(census.live, "feed")}. Press Ctrl-C to stop.`);
+        note(`Watching ${counted(census.scheduled, "feed")}. Press Ctrl-C to stop.`);
         return poller.run(handle, { signal, waitForStore: true, onError: delivery.onError });
       });
     } finally {

@@ -12,14 +12,15 @@ import {
   learned,
   pollNotes,
   showDayAndTime,
+  standing,
   summary,
 } from "./_wording.ts";
 
 const SHADES = ["· ", "░░", "▒▒", "▓▓", "██"];
 
 export function drawExplanation(feed: Explanation): string {
-  const { source, title, lastError, complaints, nextPolls } = feed;
-  const about = [source, summary(feed), ...lastError ? [`last error: ${lastError.message}`] : []];
+  const { source, title, complaints, nextPolls } = feed;
+  const about = [source, summary(feed), ...standing(feed).map(({ text }) => text)];
   const hints = declared(feed).map(([name, value]) => name.padEnd(16) + value);
   const polls = nextPolls.map(({ time, why }) =>
     `${showDayAndTime(time)}  ${showWait(time).padEnd(10)} ${why}`

@@ -9,6 +9,7 @@ import {
   type WaitReason,
 } from "../../mod.ts";
 import { DAY, HOUR } from "../arguments/_values.ts";
+import { awaitsRetry } from "../feeds/_subscriptions.ts";
 import { describeWait } from "./_reasons.ts";
 
 const POLLS_SHOWN = 8;
@@ -16,14 +17,26 @@ const POLLS_SHOWN = 8;
 const SUNDAY = Date.UTC(2023, 0, 1);
 
 /** What `explain` shows, which is also its JSON. */
-export interface Explanation
-  extends Pick<FeedInfo, "title" | "state" | "lastError" | "hints" | "freshness" | "published"> {
+export interface Explanation extends
+  Pick<
+    FeedInfo,
+    | "title"
+    | "state"
+    | "lastError"
+    | "undelivered"
+    | "webSub"
+    | "hints"
+    | "freshness"
+    | "published"
+  > {
   source: string;
   /** Absent, with `entries`, if the feed could not be read just now. */
   format?: Feed["format"];
   entries?: number;
   subscribed: boolean;
   complaints: Complaint[];
+  /** When undelivered entries are tried again, if that is before the next poll. */
+  nextRetry?: Date;
   nextPolls: { time: Date; reason: WaitReason; why: string }[];
   /** By day from Sunday, then by hour, in UTC. */
   week: { expected: number; skipped: boolean }[][];
@@ -47,7 +60,7 @@ export async function outlookOf(poller: Poller, info: FeedInfo, maxAge?: number)
   for await (const { polls } of poller.forecast(span)) {
     const nextPolls = polls.map((poll, index) => {
       // The forecast shows an overdue poll at the present, which would lengthen its wait.
-      const planned = index === 0 ? { ...poll, time: info.nextPoll } : poll;
+      const planned = index === 0 && !awaitsRetry(info) ? { ...poll, time: info.nextPoll } : poll;
       const since = index === 0 ? info.lastPolled : polls[index - 1].time;
       return { ...poll, why: describeWait(planned, since, info, info.settings.maxAge ?? maxAge) };
     });
@@ -57,7 +70,9 @@ export async function outlookOf(poller: Poller, info: FeedInfo, maxAge?: number)
 }
 
 export function explanationOf({ info, nextPolls }: Outlook, reading?: Reading): Explanation {
-  const { published, state, lastError, freshness } = info;
+  const { published, state, lastError, undelivered, webSub, freshness, nextPoll } = info;
+  const isRetryFirst = awaitsRetry(info) ||
+    undelivered && nextPolls[0]?.time.getTime() > Math.max(nextPoll.getTime(), Date.now());
   const { hints, title } = reading ?? info;
   const skips = { skipHours: hints.skipHours, skipDays: hints.skipDays };
   const profile = learnCadence(published).weeklyProfile(Date.now());
@@ -73,6 +88,9 @@ export function explanationOf({ info, nextPolls }: Outlook, reading?: Reading): 
     subscribed: true,
     state,
     lastError,
+    undelivered,
+    nextRetry: isRetryFirst ? nextPoll : undefined,
+    webSub: webSub && { ...webSub, hub: maskPasswords(webSub.hub) },
     hints,
     freshness,
     complaints: reading?.complaints ?? [],

@@ -1,5 +1,9 @@
 import type { FeedInfo, WaitReason } from "../../mod.ts";
-import { DAY } from "../arguments/_values.ts";
+import { DAY, MINUTE } from "../arguments/_values.ts";
+import { awaitsRetry } from "../feeds/_subscriptions.ts";
+
+/** The poller's longest learned wait before jitter: short of a day, for the sake of daily jobs. */
+const LONGEST_GUESS = DAY - 8 * MINUTE;
 
 /** Each fits the 19 characters of a column in `list`. */
 const REASONS: Record<WaitReason, string> = {
@@ -48,8 +52,8 @@ export function describeWait(
   if (reason !== "cadence") return REASONS[reason];
   // The poller also says "cadence" when the wait was cut short, or is only a first guess.
   const wait = since ? time.getTime() - since.getTime() : 0;
-  if (wait >= Math.min(DAY, maxAge) - 1000) {
-    return maxAge < DAY ? REASONS["max-age"] : "the one-day cap";
+  if (wait >= Math.min(LONGEST_GUESS, maxAge) - 1000) {
+    return maxAge < LONGEST_GUESS ? REASONS["max-age"] : "the one-day cap";
   }
   return feed.published.length < 2 ? "a first guess" : REASONS.cadence;
 }
@@ -57,6 +61,7 @@ export function describeWait(
 /** Why a feed waits for its next poll. `maxAge` is the poller's, if it is known. */
 export function describeNextPoll(feed: FeedInfo, maxAge?: number): string {
   if (feed.leasedUntil) return "held by a process";
+  if (awaitsRetry(feed)) return "a delivery retry";
   const poll = { time: feed.nextPoll, reason: feed.reason };
   return describeWait(poll, feed.lastPolled, feed, feed.settings.maxAge ?? maxAge);
 }

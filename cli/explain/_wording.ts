@@ -1,8 +1,9 @@
 // An explanation in plain text, for both the terminal and the status page.
 import { MINUTE } from "../arguments/_values.ts";
-import { counted, showDuration, showTime } from "../terminal/_format.ts";
+import { counted, showDuration, showMoment, showTime } from "../terminal/_format.ts";
 import type { Explanation } from "./_explanation.ts";
 import { REASON_NOTES } from "./_reasons.ts";
+import { describeUndelivered, describeWebSub, pollError } from "./_troubles.ts";
 
 const FORMATS = { rss: "RSS", rdf: "RDF", atom: "Atom", json: "JSON Feed" };
 export const DAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
@@ -13,6 +14,18 @@ export function summary({ format, entries = 0, subscribed, state }: Explanation)
     format && `${FORMATS[format]}, ${counted(entries, "entry", "entries")}`,
     subscribed && `subscribed, ${state}`,
   ].filter(Boolean).join("; ");
+}
+
+/** How a subscription stands with its server, its receiver and its hub. */
+export function standing(feed: Explanation): { text: string; isBad: boolean }[] {
+  const { undelivered, nextRetry, webSub } = feed;
+  const error = pollError(feed);
+  return [
+    error && { text: `last error: ${error}`, isBad: true },
+    undelivered && { text: describeUndelivered(undelivered), isBad: true },
+    nextRetry && { text: `next delivery retry: ${showMoment(nextRetry)}`, isBad: false },
+    webSub && { text: `WebSub: ${describeWebSub(webSub)}`, isBad: webSub.state === "failing" },
+  ].flatMap((line) => line || []);
 }
 
 export function declared({ hints, freshness }: Explanation): [name: string, value: string][] {

@@ -1,4 +1,10 @@
-import { type FeedInfo, maskPasswords, type Poller, type Subscription } from "../../mod.ts";
+import {
+  type FeedInfo,
+  maskPasswords,
+  type NewFeed,
+  type Poller,
+  type Subscription,
+} from "../../mod.ts";
 import { UsageError } from "../arguments/_usage_error.ts";
 import { withProgress } from "../terminal/_progress.ts";
 import { note } from "../terminal/_text.ts";
@@ -12,7 +18,7 @@ export function isMasked(url: string): boolean {
 /** Subscribes to feeds. A URL with `***` for its password is refused, unless it matches a feed. */
 export async function addFeeds(
   poller: Poller,
-  given: Subscription[],
+  given: (NewFeed & Subscription)[],
 ): Promise<{ added: number; refused: number }> {
   const masked = given.map(({ url }) => url).filter(isMasked);
   const refused = (await unmasked(poller, masked)).filter(isMasked);
@@ -55,4 +61,14 @@ export function titleOf(
 /** Whether a feed will be polled again without the user's help. */
 export function isLive({ state }: Pick<FeedInfo, "state">): boolean {
   return state !== "gone" && state !== "paused";
+}
+
+/** Whether `nextPoll` will come. A gone feed still has its undelivered entries tried again. */
+export function isScheduled({ reason }: Pick<FeedInfo, "reason">): boolean {
+  return reason !== "gone" && reason !== "paused";
+}
+
+/** Whether `nextPoll` is known to be for undelivered entries. A failing feed's may be a poll. */
+export function awaitsRetry({ state, reason, undelivered }: FeedInfo): boolean {
+  return reason === "backoff" && state !== "failing" && undelivered !== undefined;
 }

@@ -28,7 +28,7 @@ export async function withPoller<T>(
       store,
       // The flag --now is not the poller's clock.
       now: undefined,
-      matchEntries: !setup.noMatchEntries,
+      extra: setup.extra?.flat(),
       onNotice(notice): void {
         note(inFlags(notice.message), "yellow");
         setup.onNotice?.(notice);

@@ -1,6 +1,14 @@
 import process from "node:process";
-import { type PollEvent, type PollHandler, type UpdatedEvent, webhookHandler } from "../../mod.ts";
+import {
+  type Entry,
+  type PollEvent,
+  type PollHandler,
+  type UpdatedEvent,
+  webhookHandler,
+} from "../../mod.ts";
 import type { Flags } from "../arguments/_flags.ts";
+import { DAY } from "../arguments/_values.ts";
+import { shortReason } from "../explain/_troubles.ts";
 import { counted, showCount } from "../terminal/_format.ts";
 import { besideUrl } from "../terminal/_messages.ts";
 import { isTerminal } from "../terminal/_paint.ts";
@@ -8,10 +16,14 @@ import { note } from "../terminal/_text.ts";
 import { type Printed, printEntries } from "./_print_entries.ts";
 
 const FAILURES_REPEATED = 20;
+/** The library's rule for `skipOld`. Printing cannot use `eachEntry`, as it writes a feed at once. */
+const OLD_AFTER = 2 * DAY;
+/** These check no signature, in whatever format they are posted to. */
+const CHAT_HOST = /(^|\.)(discord(app)?|slack(-gov)?)\.com$/;
 
 /** Handles events: entries go to standard output or a webhook, and news to standard error. */
 export class Delivery {
-  /** The entries that --skip-existing has passed over. */
+  /** The entries that --skip-existing or --skip-old has passed over. */
   skipped = 0;
   readonly #flags: Flags;
   readonly #webhook: PollHandler | undefined;
@@ -28,7 +40,7 @@ export class Delivery {
   readonly handle = async (event: PollEvent): Promise<void> => {
     const { type, url } = event;
     if (type === "updated") await this.#deliver(event);
-    if (type === "failed") this.#report(url, event.error.message);
+    if (type === "failed") this.#report(url, besideUrl(event.error.message, url));
     if (type === "moved") note(`Moved: ${url} is now ${event.to}`, "cyan");
     if (type === "gone") {
       note(`Gone: ${url} answered 410, and is left alone until it is revived`, "yellow");
@@ -39,7 +51,7 @@ export class Delivery {
   readonly onError = (error: unknown, event: PollEvent): void => {
     if (this.#reported.has(event)) return;
     this.#reported.add(event);
-    this.#report(event.url, `${this.#webhook ? "Webhook: " : ""}${(error as Error).message}`);
+    this.#report(event.url, `${this.#webhook ? "Webhook: " : ""}${shortReason(error as Error)}`);
   };
 
   /** Shows the failures again, if entries may have pushed them off the screen. */
@@ -53,31 +65,46 @@ export class Delivery {
   }
 
   async #deliver(event: UpdatedEvent): Promise<void> {
-    const { skipExisting, edits, quiet, json } = this.#flags;
+    const { skipExisting, skipOld, edits, quiet, json } = this.#flags;
     if (event.gap) {
       note(`Gap: ${event.url} has probably dropped entries that we never saw`, "yellow");
     }
-    if (skipExisting && event.first) return void (this.skipped += event.entries.length);
+    if ((skipExisting || skipOld) && event.first) {
+      return void (this.skipped += event.entries.length);
+    }
+    const isWanted = (entry: Entry): boolean => !skipOld || !isOld(entry, event.since);
+    const wanted = event.entries.filter(isWanted);
+    this.skipped += event.entries.length - wanted.length;
     await this.#webhook?.(event);
     if (quiet) return;
     // An entry that the webhook refuses comes again, and would be printed at every try.
-    const fresh = this.#webhook ? [] : event.entries;
-    const edited = edits ? event.edited.map((entry): Printed => ({ ...entry, edited: true })) : [];
+    const fresh = this.#webhook ? [] : wanted;
+    const edited = edits
+      ? event.edited.filter(isWanted).map((entry): Printed => ({ ...entry, edited: true }))
+      : [];
     this.#hasPrinted ||= fresh.length + edited.length > 0;
     await printEntries(event, [...fresh, ...edited], json);
   }
 
   #report(url: string, message: string): void {
-    const failure = `${url}: ${besideUrl(message, url)}`;
+    const failure = `${url}: ${message}`;
     if (this.#failures++ < FAILURES_REPEATED) this.#firstFailures.push(failure);
     note(`Failed: ${failure}`, "red");
   }
 }
 
+function isOld({ published, updated }: Entry, since: Date): boolean {
+  return (published ?? updated ?? since).getTime() < since.getTime() - OLD_AFTER;
+}
+
 /** The feeds' headers and --public-only do not apply, since the receiver is the user's own. */
-function webhookOf({ webhook, timeout, userAgent }: Flags): PollHandler | undefined {
+function webhookOf(flags: Flags): PollHandler | undefined {
+  const { webhook, webhookFormat: format, skipOld, timeout, userAgent } = flags;
   if (!webhook) return undefined;
   const secret = process.env.FEEDCLOCK_WEBHOOK_SECRET || undefined;
-  if (!secret) note("FEEDCLOCK_WEBHOOK_SECRET is not set, so webhooks are not signed.", "yellow");
-  return webhookHandler(webhook, { secret, timeout, userAgent });
+  const isChat = (format ?? "standard") !== "standard" || CHAT_HOST.test(new URL(webhook).hostname);
+  if (!secret && !isChat) {
+    note("FEEDCLOCK_WEBHOOK_SECRET is not set, so webhooks are not signed.", "yellow");
+  }
+  return webhookHandler(webhook, { secret, format, skipOld, timeout, userAgent });
 }

@@ -1,6 +1,6 @@
 import process from "node:process";
 import { type Entry, maskPasswords, type UpdatedEvent } from "../../mod.ts";
-import { showTime } from "../terminal/_format.ts";
+import { clip, showTime } from "../terminal/_format.ts";
 import { isTerminal, paint } from "../terminal/_paint.ts";
 import { writeLines } from "../terminal/_streams.ts";
 import { jsonLine, plain } from "../terminal/_text.ts";
@@ -40,10 +40,6 @@ function fieldsOf(entry: Entry): { date: string; title: string; link: string } {
 function opening({ content = "" }: Entry): string {
   return clip(content.slice(0, 2000).replace(/<[^<>]*>?/g, " ").replace(/\s+/g, " ").trim(), 72) ||
     "(no title)";
-}
-
-function clip(text: string, length: number): string {
-  return text.length > length ? `${[...text.slice(0, length)].slice(0, -1).join("")}…` : text;
 }
 
 function asColumns(feedTitle: string, entries: Printed[]): string {

@@ -2,16 +2,16 @@ import type { Poller, PollerStats, Store } from "../../mod.ts";
 import type { Flags } from "../arguments/_flags.ts";
 import { type Address, httpUrl } from "../arguments/_values.ts";
 import { explanationOf, outlookOf } from "../explain/_explanation.ts";
-import { listen } from "../serving/_listen.ts";
+import { listen } from "./_listen.ts";
 import { note } from "../terminal/_text.ts";
-import type { Activity } from "./_activity.ts";
-import { findFault, STORE_DOWN, storeAnswers } from "./_health.ts";
-import { metricsText } from "./_metrics.ts";
-import { SnapshotCache } from "./_snapshot_cache.ts";
-import { type Survey, takeSurvey } from "./_survey.ts";
-import { feedPage } from "./page/_feed_page.ts";
-import { overviewPage } from "./page/_overview_page.ts";
-import { searchPage } from "./page/_search_page.ts";
+import type { Activity } from "../status/_activity.ts";
+import { findFault, STORE_DOWN, storeAnswers } from "../status/_health.ts";
+import { metricsText } from "../status/_metrics.ts";
+import { SnapshotCache } from "../status/_snapshot_cache.ts";
+import { type Survey, takeSurvey } from "../status/_survey.ts";
+import { feedPage } from "../status/page/_feed_page.ts";
+import { overviewPage } from "../status/page/_overview_page.ts";
+import { searchPage } from "../status/page/_search_page.ts";
 
 const LOOPBACK_NAME = /^(localhost|127(\.\d{1,3}){3}|\[::1\])$/;
 const POLICY =
@@ -68,7 +68,9 @@ async function route(request: Request, site: Site): Promise<Response> {
     return respond(fault ? 503 : 200, `${fault ?? "ok"}\n`);
   }
   if (pathname === "/metrics") {
-    const text = metricsText(activity.counters, await site.stats.get());
+    const stats = await site.stats.get();
+    const survey = stats?.undelivered ? await site.survey.get() : undefined;
+    const text = metricsText(activity.counters, stats, survey?.reasons);
     return respond(200, text, "text/plain; version=0.0.4");
   }
   if (pathname !== "/") return respond(404, "There is only /, /healthz and /metrics.\n");

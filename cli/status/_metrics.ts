@@ -1,4 +1,4 @@
-// Prometheus's text format. No label comes from a feed, so the number of series is fixed.
+// Prometheus's text format. No label comes from a feed, so the number of series is bounded.
 import type { PollerStats, PollReport } from "../../mod.ts";
 
 /** What follows a metric's name on a line, such as its labels, and the value. */
@@ -53,7 +53,11 @@ export class Counters {
 }
 
 /** The gauges are left out until the store has been counted. */
-export function metricsText(counters: Counters, stats: PollerStats | undefined): string {
+export function metricsText(
+  counters: Counters,
+  stats: PollerStats | undefined,
+  reasons: Map<string, number> = new Map(),
+): string {
   const { polls, entries, repeats, gaps, bytes, duration, lateness } = counters;
   return [
     metric("polls_total", "counter", "Polls, by result.", labelled("result", polls)),
@@ -73,11 +77,11 @@ export function metricsText(counters: Counters, stats: PollerStats | undefined):
       "How long a poll was overdue.",
       lateness.samples(),
     ),
-    ...stats ? gauges(stats) : [],
+    ...stats ? gauges(stats, reasons) : [],
   ].join("");
 }
 
-function gauges(stats: PollerStats): string[] {
+function gauges(stats: PollerStats, reasons: Map<string, number>): string[] {
   const { active, failing, gone, paused, overdue, lateness, leased, restingHosts } = stats;
   return [
     metric(
@@ -95,11 +99,19 @@ function gauges(stats: PollerStats): string[] {
       lateness / 1000,
     ),
     metric("hosts_resting", "gauge", "Hosts that get no request for now.", restingHosts.length),
+    metric("entries_undelivered", "gauge", "Entries that wait for delivery.", stats.undelivered),
+    metric(
+      "entries_undelivered_by_reason",
+      "gauge",
+      "The same, by their receiver's reason.",
+      labelled("reason", Object.fromEntries(reasons)),
+    ),
   ];
 }
 
 function labelled(label: string, values: Record<string, number>): Sample[] {
-  return Object.entries(values).map(([key, value]) => [`{${label}="${key}"}`, value]);
+  // No key has a control character, so JSON escapes just what Prometheus does.
+  return Object.entries(values).map(([key, value]) => [`{${label}=${JSON.stringify(key)}}`, value]);
 }
 
 function metric(name: string, type: string, help: string, values: number | Sample[]): string {

@@ -1,12 +1,16 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { type FeedInfo, maskPasswords, type Poller } from "../../mod.ts";
 import { HOUR } from "../arguments/_values.ts";
-import { isLive, titleOf } from "../feeds/_subscriptions.ts";
+import { shortReason } from "../explain/_troubles.ts";
+import { isLive, isScheduled, titleOf } from "../feeds/_subscriptions.ts";
 
 export const ROWS_SHOWN = 25;
 const HOURS_FORECAST = 24;
 const FEEDS_SAMPLED = 400;
 const FEEDS_INDEXED = 20_000;
+/** Each is a series of the metrics, and a receiver may word every refusal differently. */
+const REASONS_KEPT = 10;
+const HUB_RANKS = { failing: 0, pending: 1, subscribed: 2 };
 /** How long a scan works before the poller and the listener get a turn, in milliseconds. */
 const SLICE = 10;
 
@@ -16,12 +20,21 @@ export interface Listed {
   feed: FeedInfo;
 }
 
+export type Kind = "failing" | "undelivered" | "gone" | "withHub" | "upcoming";
+
 /** What the status page shows of single feeds, and the forecast. */
 export interface Survey {
   feeds: number;
-  /** The feeds that have failed most often in a row, and those that are due first. */
+  /** The first few of each kind, with the most pressing first. */
   failing: Listed[];
+  undelivered: Listed[];
+  gone: Listed[];
+  withHub: Listed[];
   upcoming: Listed[];
+  /** How many there are of each kind. */
+  totals: Record<Kind, number>;
+  /** Undelivered entries, by their receiver's reason. */
+  reasons: Map<string, number>;
   /** By key: the first feeds, for searching, and every feed whose key is not its URL. */
   index: Map<string, { url: string; title?: string }>;
   /** The requests to expect in each of the coming hours. */
@@ -31,15 +44,25 @@ export interface Survey {
 }
 
 export async function takeSurvey(poller: Poller, signal: AbortSignal): Promise<Survey> {
-  const survey: Survey = { feeds: 0, failing: [], upcoming: [], index: new Map(), forecast: [] };
+  const survey: Survey = {
+    feeds: 0,
+    failing: [],
+    undelivered: [],
+    gone: [],
+    withHub: [],
+    upcoming: [],
+    totals: { failing: 0, undelivered: 0, gone: 0, withHub: 0, upcoming: 0 },
+    reasons: new Map(),
+    index: new Map(),
+    forecast: [],
+  };
   let sample: string[] = [];
   let [live, stride] = [0, 1];
   for await (const feed of inSlices(poller.list({ signal }))) {
-    const listed = { key: addToIndex(survey.index, feed), feed };
+    addToLists(survey, { key: addToIndex(survey.index, feed), feed });
+    if (feed.undelivered) addReason(survey.reasons, feed.undelivered);
     survey.feeds++;
-    if (feed.state === "failing") keepFirst(survey.failing, listed, ({ failures }) => -failures);
     if (!isLive(feed)) continue;
-    keepFirst(survey.upcoming, listed, ({ nextPoll }) => nextPoll.getTime());
     if (live++ % stride === 0 && sample.push(feed.url) > FEEDS_SAMPLED) {
       sample = sample.filter((_, index) => index % 2 === 0);
       stride *= 2;
@@ -74,6 +97,28 @@ function addToIndex(index: Survey["index"], feed: FeedInfo): string {
   for (let count = 2; masked !== url && index.has(key); count++) key = `${masked}#${count}`;
   if (key !== url || index.size < FEEDS_INDEXED) index.set(key, { url, title: titleOf(feed) });
   return key;
+}
+
+function addToLists(survey: Survey, listed: Listed): void {
+  const { feed } = listed;
+  const add = (kind: Kind, rank: (feed: FeedInfo) => number): void => {
+    survey.totals[kind]++;
+    keepFirst(survey[kind], listed, rank);
+  };
+  if (feed.state === "failing") add("failing", ({ failures }) => -failures);
+  if (feed.state === "gone") add("gone", ({ lastPolled }) => -(lastPolled?.getTime() ?? 0));
+  if (feed.undelivered) add("undelivered", ({ undelivered }) => -undelivered!.count);
+  if (feed.webSub) add("withHub", ({ webSub }) => HUB_RANKS[webSub!.state]);
+  if (isScheduled(feed)) add("upcoming", ({ nextPoll }) => nextPoll.getTime());
+}
+
+function addReason(
+  reasons: Survey["reasons"],
+  { count, error }: NonNullable<FeedInfo["undelivered"]>,
+): void {
+  const given = shortReason(error);
+  const reason = reasons.has(given) || reasons.size < REASONS_KEPT ? given : "other";
+  reasons.set(reason, (reasons.get(reason) ?? 0) + count);
 }
 
 /** Adds to a short list that is sorted by `rank`. */

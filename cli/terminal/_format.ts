@@ -9,6 +9,11 @@ export function counted(count: number, one: string, many: string = `${one}s`): s
   return `${showCount(count)} ${count === 1 ? one : many}`;
 }
 
+/** Cuts text that is too long at the end of a character. */
+export function clip(text: string, length: number): string {
+  return text.length > length ? `${[...text.slice(0, length)].slice(0, -1).join("")}…` : text;
+}
+
 /** In UTC, as feeds' hints are. */
 export function showTime(time: Date): string {
   return time.toISOString().replace(/T(\d\d:\d\d).*/, " $1");

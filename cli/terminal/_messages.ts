@@ -1,5 +1,34 @@
-import { maskPasswords } from "../../mod.ts";
+import { type FeedSettings, maskPasswords } from "../../mod.ts";
 import { type Flag, type FlagName, FLAGS, type Flags, spelling } from "../arguments/_flags.ts";
+import { DAY, MINUTE } from "../arguments/_values.ts";
+import { showDuration } from "./_format.ts";
+import { note } from "./_text.ts";
+
+type Timing = Pick<FeedSettings, "interval" | "minAge" | "maxAge">;
+
+/** The bounds on a wait. The poller's default for one gives way to a value for the other. */
+export function boundsOf({ minAge, maxAge }: Timing): [shortest: number, longest: number] {
+  return [
+    minAge ?? Math.min(15 * MINUTE, maxAge ?? Infinity),
+    maxAge ?? Math.max(7 * DAY, minAge ?? 0),
+  ];
+}
+
+/** Says what becomes of an interval outside the bounds. Gives whether there was anything to say. */
+export function warnOfBoundedInterval(timing: Timing): boolean {
+  const [{ interval }, [shortest, longest]] = [timing, boundsOf(timing)];
+  if (interval === undefined || interval >= shortest && interval <= longest) return false;
+  const [bound, than, flag] = interval < shortest
+    ? [shortest, "shorter", "--min-age"]
+    : [longest, "longer", "--max-age"];
+  const given = showDuration(interval);
+  note(
+    `--interval ${given} becomes ${showDuration(bound)}, since no wait is ${than} than ${flag}. ` +
+      `To have ${given}, also give ${flag} ${given}.`,
+    "yellow",
+  );
+  return true;
+}
 
 /** Rewrites the option names in a library message as flags: `minAge` becomes `--min-age`. */
 export function inFlags(message: string): string {

@@ -5,8 +5,8 @@ import { paint, type Style } from "./_paint.ts";
 import { write, writeNote } from "./_streams.ts";
 import { wrap } from "./_wrap.ts";
 
-// Control characters, line separators, and the marks that reorder what follows them.
-const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+// Control characters, half characters, line separators, and the marks that reorder what follows them.
+const UNSAFE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
 /** Text as one harmless line, with no password. */
 export function plain(text: string): string {

@@ -45,9 +45,9 @@ Deno.test("list shows state, next poll, reason and error, and revive undoes gone
   const { stdout } = await cli.run("list");
   assert.match(
     stdout,
-    /^active +in (9h59m|10h\w*) +its ttl .*\ngone +never .*\nfailing +in 1[45]m +backing off .*\n +1 error: .* 500/,
+    /^active +in (9h59m|10h\w*) +its ttl .*\ngone +never .*\nfailing +in 1[45]m +backing off .*\t1 error: .* 500.*\n$/,
   );
-  within80(stdout);
+  within80(stdout.replace(/\t.*/g, ""));
   const [gone] = await cli.json("list", "--state", "gone");
   assert.deepEqual([gone.url, gone.nextPoll], [cli.server.url("/410"), null]);
   assert.equal((await cli.json("revive", "--all"))[0].revived, 2);
@@ -56,6 +56,24 @@ Deno.test("list shows state, next poll, reason and error, and revive undoes gone
     "revived",
     "revived",
   ]);
+});
+
+Deno.test("list finds words in a feed's title, name or address, but not in its password", async () => {
+  await using cli = setUp();
+  const feeds = [
+    { url: "http://a.invalid/", title: "Café Notes" },
+    { url: "http://b.invalid/", title: "Notes", settings: { name: "My cafe" } },
+    { url: "http://c.invalid/cafe/notes" },
+    { url: "http://d.invalid/", title: "Cafe" },
+    { url: "http://u:cafe@e.invalid/notes" },
+  ];
+  await cli.withPoller((poller) => poller.add(feeds));
+  const [found, none] = await Promise.all([
+    cli.json("list", "CAFE", "notes"),
+    cli.run("list", "failing"),
+  ]);
+  assert.deepEqual(found.map(({ url }) => url), feeds.slice(0, 3).map(({ url }) => url));
+  assert.equal(none.stderr, 'No feed matches "failing". Did you mean --state failing?\n');
 });
 
 Deno.test("explain shows a file or a URL, and subscribes to nothing", async () => {

@@ -20,7 +20,7 @@ Deno.test("poll prints new entries, and sends nothing when run again at once", a
   });
   assert.deepEqual([first.code, first.stderr], [
     0,
-    "1 new entry, 0 not modified (304), 0 not yet due, 0 failed\n",
+    "1 new entry; 1 feed: 1 changed, 0 not modified (304), 0 not yet due, 0 failed\n",
   ]);
   const second = await cli.run("poll", url);
   assert.deepEqual([second.code, second.stdout, cli.server.requests.length], [0, "", 1]);
@@ -45,6 +45,13 @@ Deno.test("a failed feed gives exit code 1, and the others go on", async () => {
     "/": () => reply(200, {}, rss()),
   };
   await using cli = setUp(({ path }) => answers[path]?.() ?? reply(500));
+  await cli.withPoller(async (poller) => {
+    await poller.add([cli.server.url("/gone?before"), {
+      url: cli.server.url("/paused"),
+      settings: { paused: true },
+    }]);
+    await poller.pollDue(() => {});
+  }, { fetch: () => reply(410) });
   const { code, stdout, stderr } = await cli.run(
     "poll",
     ...["/old", "/gone", "/bad"].map(cli.server.url),
@@ -55,7 +62,7 @@ Deno.test("a failed feed gives exit code 1, and the others go on", async () => {
       /^Moved: /m,
       /^Gone: /m,
       /^Failed: \S+bad: The server answered 500/m,
-      /1 failed, 1 moved, 1 gone\n$/,
+      /1 feed moved; 5 feeds: 1 changed, 0 not modified \(304\), 0 not yet due, 1 failed, 2 gone, 1 paused\n$/,
     ]
   ) {
     assert.match(stderr, news);

@@ -44,7 +44,13 @@ Deno.test("watch takes a hub's callbacks, and serves nothing else there", async 
   );
   // Nothing requests the public URL: the test stands in for the proxy that it leads to.
   const publicUrl = hub.url("/push");
-  await using watch = cli.watch([cli.server.url(), "--websub-listen=0", "--websub-url", publicUrl]);
+  await using watch = cli.watch([
+    cli.server.url(),
+    "--status=0",
+    "--websub-listen=0",
+    "--websub-url",
+    publicUrl,
+  ]);
   const base = await watch.says(/WebSub callbacks at (http:\/\/127\.0\.0\.1:\S+)/);
   await until(() => hub.requests.length);
   const callback = new URLSearchParams(hub.last().body).get("hub.callback");
@@ -61,6 +67,14 @@ Deno.test("watch takes a hub's callbacks, and serves nothing else there", async 
     "hub.lease_seconds": "86400",
   });
   assert.deepEqual(await send(`${path}&${query}`), [200, "echo"]);
+  const page = await watch.says(/status page is at (\S+)/);
+  await until(async () =>
+    /WebSub hubs[^]*subscribed at http/.test(await (await fetch(page)).text())
+  );
+  assert.match(
+    (await cli.run("explain", cli.server.url())).stdout,
+    /WebSub: subscribed at \S+ until/,
+  );
   assert.deepEqual(await send(path, { method: "POST", body: rss() }), [202, ""]);
   await until(() =>
     cli.withPoller(async (poller) => (await poller.get(cli.server.url())).reason === "push")

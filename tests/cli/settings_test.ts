@@ -113,3 +113,35 @@ Deno.test("a command that only reads creates no store", async () => {
   }
   assert.equal(existsSync(cli.env.FEEDCLOCK_STORE), false);
 });
+
+Deno.test("add and set store whether a feed's entries are matched", async () => {
+  await using cli = setUp();
+  const url = cli.server.url();
+  for (
+    const [command, flag, expected] of [["add", "--no-match-entries", false], [
+      "set",
+      "--match-entries",
+      true,
+    ], ["set", "--clear=match-entries", undefined]]
+  ) {
+    await cli.run(command, url, flag);
+    assert.equal(
+      (await cli.withPoller((poller) => poller.get(url))).settings.matchEntries,
+      expected,
+    );
+  }
+});
+
+Deno.test("an interval outside the bounds is not changed in silence", async () => {
+  await using cli = setUp();
+  const [plain, quick] = ["/plain", "/quick"].map(cli.server.url);
+  await cli.withPoller((poller) => poller.add([plain, { url: quick, settings: { minAge: 0 } }]));
+  const cases = [
+    [["set", plain, "--interval=5m"], /^--interval 5m becomes 15m.* --min-age 5m\./],
+    [["set", quick, "--interval=5m"], /^1 feed updated/],
+    [["poll", "--store=:memory:", "--interval=30d"], /--interval 30d becomes 7d.* --max-age 30d\./],
+  ];
+  await Promise.all(
+    cases.map(async ([args, note]) => assert.match((await cli.run(...args)).stderr, note)),
+  );
+});

@@ -5,13 +5,12 @@ import { findFault } from "../../cli/status/_health.ts";
 import { takeSurvey } from "../../cli/status/_survey.ts";
 import { openStore, Poller } from "../../mod.ts";
 import { domInBrowser, NO_BROWSER } from "./_browser.ts";
-import { HOUR, MINUTE, outputOf, until } from "../_helpers.ts";
+import { HOUR, MINUTE, until } from "../_helpers.ts";
 import { NO_POSTGRES, startPostgres } from "../_postgres.ts";
 import { reply, rss } from "../_server.ts";
+import { checkMetrics, NO_PROMTOOL } from "./_promtool.ts";
 import { setUp } from "./_set_up.ts";
 
-/** Prometheus's checker. Without it, that step is skipped. */
-const PROMTOOL = Deno.env.get("FEEDCLOCK_TEST_PROMTOOL");
 const TITLE = '"><img src=x><script>document.body.remove()</script>';
 const FEED = JSON.stringify({
   version: "https://jsonfeed.org/version/1.1",
@@ -64,14 +63,8 @@ Deno.test("status and watch --status show the feeds' health", async (t) => {
 
   await t.step({
     name: "promtool accepts the metrics",
-    ignore: !PROMTOOL,
-    async fn() {
-      const streams = { stdin: "piped", stdout: "piped", stderr: "piped" };
-      const child = new Deno.Command(PROMTOOL, { args: ["check", "metrics"], ...streams }).spawn();
-      await new Blob([metrics]).stream().pipeTo(child.stdin);
-      const { code, stderr } = await outputOf(child);
-      assert.deepEqual([code, stderr], [0, ""]);
-    },
+    ignore: NO_PROMTOOL,
+    fn: () => checkMetrics(metrics),
   });
 
   await t.step("the pages link to each feed, escape its text and hide its secrets", async () => {

@@ -6,6 +6,7 @@ import {
   learned,
   pollNotes,
   showDayAndTime,
+  standing,
   summary,
 } from "../../explain/_wording.ts";
 import { showWait } from "../../terminal/_format.ts";
@@ -14,7 +15,7 @@ import { html } from "./_html.ts";
 import { card, page, table } from "./_layout.ts";
 
 export function feedPage(feed: Explanation): string {
-  const { source, title = "(no title)", format, lastError, complaints, nextPolls } = feed;
+  const { source, title = "(no title)", format, complaints, nextPolls } = feed;
   const polls = nextPolls.map(({ time, why }) => [
     html`${showDayAndTime(time)}<small>${why}</small>`,
     showWait(time),
@@ -25,7 +26,7 @@ export function feedPage(feed: Explanation): string {
   return page(title, [
     html`<section class="wide">
   <h1><bdi>${title}</bdi></h1><small>${source}</small><p>${summary(feed)}</p>
-  ${lastError && html`<p class="bad">Last error: ${lastError.message}</p>`}
+  ${standing(feed).map(({ text, isBad }) => html`<p class="${isBad && "bad"}">${text}</p>`)}
 </section>`,
     card("The week", heatMap(feed)),
     card("Next polls", [table(polls), notes], "tall"),

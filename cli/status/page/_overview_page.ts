@@ -1,13 +1,14 @@
 // deno-fmt-ignore-file
-import type { PollerStats } from "../../../mod.ts";
+import type { FeedInfo, PollerStats } from "../../../mod.ts";
 import { HOUR, MINUTE } from "../../arguments/_values.ts";
 import { describeNextPoll } from "../../explain/_reasons.ts";
+import { describeUndelivered, describeWebSub } from "../../explain/_troubles.ts";
 import { titleOf } from "../../feeds/_subscriptions.ts";
 import { counted, showCount, showDuration, showTime, showWait } from "../../terminal/_format.ts";
 import { besideUrl } from "../../terminal/_messages.ts";
 import type { Activity } from "../_activity.ts";
 import type { Snapshot } from "../_snapshot_cache.ts";
-import { ROWS_SHOWN, type Survey } from "../_survey.ts";
+import { type Kind, ROWS_SHOWN, type Survey } from "../_survey.ts";
 import { describeError, REST_CAUSES } from "../_wording.ts";
 import { barChart, sum } from "./_charts.ts";
 import { type Content, html, type Markup } from "./_html.ts";
@@ -37,7 +38,7 @@ export function overviewPage({ stats, survey, activity, fault }: Overview): stri
     recentRequests(activity),
     survey ? forecast(survey) : card("Reading the store", "Reload this page in a few seconds."),
     stats && troubles(stats),
-    stats && survey && feedLists(stats, survey),
+    survey && feedLists(survey),
     notices.length > 0 && card("Notices", table(notices), "wide"),
     age !== undefined &&
       html`<small class="wide">The store was read ${showDuration(age)} ago.</small>`,
@@ -101,21 +102,36 @@ function troubles(stats: PollerStats): Content {
   ];
 }
 
-function feedLists(stats: PollerStats, { failing, upcoming }: Survey): Content {
-  const failures = failing.map(({ key, feed }) => {
-    const message = besideUrl(feed.lastError?.message ?? "", feed.url);
-    return [
-      [feedLink(key, titleOf(feed)), html`<small class="bad">${message}</small>`],
-      html`${counted(feed.failures, "error")}<small>next try ${showWait(feed.nextPoll)}</small>`,
-    ];
-  });
-  const polls = upcoming.map(({ key, feed }) => [
-    feedLink(key, titleOf(feed)),
-    html`${showWait(feed.nextPoll)}<small>${describeNextPoll(feed)}</small>`,
-  ]);
+function feedLists(survey: Survey): Content {
+  /** A row has a remark beneath the feed's link, and a cell beside it. */
+  const list = (kind: Kind, title: string, row: (feed: FeedInfo) => Content[]): Markup => {
+    const rows = survey[kind].map(({ key, feed }) => {
+      const [beneath, beside] = row(feed);
+      return [[feedLink(key, titleOf(feed)), beneath], beside];
+    });
+    const style = kind === "undelivered" ? "wide" : "";
+    return card(title, firstOf(rows, survey.totals[kind]), style);
+  };
+  const remark = (text: string, style: string = "bad"): Markup =>
+    html`<small class="${style}">${text}</small>`;
+  const next = (feed: FeedInfo): Markup =>
+    html`${showWait(feed.nextPoll)}<small>${describeNextPoll(feed)}</small>`;
   return [
-    card("Failing feeds", firstOf(failures, stats.failing)),
-    card("Next polls", firstOf(polls, stats.active + stats.failing)),
+    survey.totals.undelivered > 0 && list("undelivered", "Undelivered entries", (feed) => [
+      remark(describeUndelivered(feed.undelivered!)),
+    ]),
+    list("failing", "Failing feeds", ({ url, lastError, failures, nextPoll }) => [
+      remark(besideUrl(lastError?.message ?? "", url)),
+      html`${counted(failures, "error")}<small>next try ${showWait(nextPoll)}</small>`,
+    ]),
+    list("upcoming", "Next polls", (feed) => [undefined, next(feed)]),
+    survey.totals.gone > 0 && list("gone", "Gone feeds", ({ lastPolled }) => [
+      undefined,
+      lastPolled ? html`last read<small>${showTime(lastPolled)}</small>` : "never read",
+    ]),
+    survey.totals.withHub > 0 && list("withHub", "WebSub hubs", ({ webSub }) => [
+      remark(describeWebSub(webSub!), webSub!.state === "failing" ? "bad" : ""),
+    ]),
   ];
 }
 
