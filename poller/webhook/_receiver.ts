@@ -1,4 +1,5 @@
 import { createHmac } from "node:crypto";
+import { unescape } from "node:querystring";
 import type { Entry } from "../../feed/types.ts";
 import { FetchError } from "../../fetch/fetch_error.ts";
 import {
@@ -35,8 +36,10 @@ export class Receiver {
   readonly #url: URL;
   readonly #keys: Uint8Array[];
   readonly #format: "standard" | ChatFormat;
-  /** The wait that came with its last success, because that used up a quota. */
+  /** The wait that came with its last answer, because that post used up a quota. */
   #quotaEnd = 0;
+  /** The last of the posts to a chat that are under way or in line. */
+  #lastPost: Promise<void> | undefined;
 
   constructor(client: Client, url: URL, keys: Uint8Array[], format = formatFor(url)) {
     this.#client = client;
@@ -45,7 +48,21 @@ export class Receiver {
     this.#format = format;
   }
 
+  /** A chat bans those who keep passing its quota, so the posts of all feeds go one at a time. */
   async post(entry: Entry, event: UpdatedEvent, key: string): Promise<void> {
+    const send = (): Promise<void> => this.#send(entry, event, key);
+    if (this.#format === "standard") return await send();
+    const posted = this.#lastPost = Promise.resolve(this.#lastPost).then(send, (error) => {
+      // The rest of the line would fare no better.
+      if (error?.retryAfter || error?.isDown) throw error;
+      return send();
+    });
+    await posted.finally(() => {
+      if (this.#lastPost === posted) this.#lastPost = undefined;
+    });
+  }
+
+  async #send(entry: Entry, event: UpdatedEvent, key: string): Promise<void> {
     const { now = Date.now, signal } = Receipt.of(event)?.poller ?? {};
     const left = this.#quotaEnd - now();
     this.#quotaEnd = 0;
@@ -59,9 +76,11 @@ export class Receiver {
       throw thrown instanceof FetchError ? this.#failure(thrown, "", undefined) : thrown;
     }
     const wait = chatRetryAfter(this.#format, reply);
-    if (isSuccess(reply.status)) return void (this.#quotaEnd = wait ? now() + wait : 0);
+    const asked = reply.status === 429 ? wait : undefined;
+    if (wait && !asked) this.#quotaEnd = now() + wait;
+    if (isSuccess(reply.status)) return;
     const reason = reasonIn(reply, (text) => this.#withoutSecrets(text));
-    throw this.#failure(statusFailure(reply), reason, wait ?? retryAfter(reply.headers, now()));
+    throw this.#failure(statusFailure(reply), reason, asked ?? retryAfter(reply.headers, now()));
   }
 
   /** The path of a webhook is often its only secret, so an error names the origin alone. */
@@ -80,14 +99,11 @@ export class Receiver {
   /** A receiver may quote what it was asked for, in whole or in parts, escaped or not. */
   #withoutSecrets(text: string): string {
     const { pathname, search, password } = this.#url;
-    const parts = `${pathname}${search}/${password}`.split(/[/?&=]/);
-    const secrets = [
-      pathname + search,
-      pathname,
-      ...parts.filter((part) => part.length >= SHORTEST_SECRET),
-    ]
-      .flatMap((secret) => [secret, unescape(secret)])
-      .filter((secret) => secret.length > 1);
+    const wholes = [pathname + search, pathname, password].flatMap((all) => [all, unescape(all)]);
+    // No way of escaping changes these parts.
+    const parts = wholes.flatMap((whole) => whole.split(/[^\p{L}\d_-]+/u));
+    const secrets = wholes.filter((whole) => whole.length > 1)
+      .concat(parts.filter((part) => part.length >= SHORTEST_SECRET));
     return secrets.reduce((shown, secret) => shown.replaceAll(secret, "***"), text);
   }
 

@@ -88,26 +88,29 @@ export class Subscriber {
 
   /** Deals with a subscription that has been claimed. It is given back with the stamp for its due time. */
   async maintain(row: FeedRow, stampFor: (due: number) => number): Promise<void> {
-    const { store, signal } = this.#parts;
+    const { store, signal, config: { client } } = this.#parts;
     const stored = subscriptionOf(row);
     const reviewed = stored && await this.#review(idOf(row), stored);
     const { subscription, isToSend } = reviewed ? await this.#plan(idOf(row), reviewed) : NOTHING;
     // Stored before it is sent, since the hub may verify it before it answers.
     const [isWritten] = await store.writeFeeds([subscriptionWrite(row, subscription, stampFor)]);
     if (!isWritten || !isToSend) return;
+    const hasSecret = stored!.secret !== undefined && stored!.until > client.now();
     try {
-      await this.#send(idOf(row), subscription!, stored!.secret !== undefined && stored!.until > 0);
+      await this.#send(idOf(row), subscription!, hasSecret);
     } catch (error) {
       if (error !== signal.reason) throw error;
     }
   }
 
-  /** Asks the hub, and stores its refusal. One that `hasSecret` is never asked over plain http. */
+  /** Asks the hub, and stores its refusal. One that `hasSecret` for a lease is not asked over http. */
   async #send(id: string, sent: HubSubscription, hasSecret: boolean): Promise<void> {
     const { store, signal, config: { client } } = this.#parts;
     const failure = await askHub(client, sent, signal);
     if (!failure) return;
-    const triesHttp = sent.secret && /^http:/i.test(sent.hub) && !hasSecret && !failure.isBusy;
+    // The hub may have no https, and then its pushes go on without a signature.
+    const dropsSecret = sent.secret && /^http:/i.test(sent.hub) && !hasSecret;
+    const triesHttp = dropsSecret && !failure.isBusy;
     if (failure.pause > 0 && !triesHttp) {
       await pause(store, pauseName(sent), client.now(), failure.pause);
     }
@@ -116,7 +119,8 @@ export class Subscriber {
     if (!subscription?.pending || subscription.askedAt !== sent.askedAt) return;
     const next = {
       ...subscription,
-      ...triesHttp ? { secret: undefined } : { error: failure.error },
+      secret: dropsSecret ? undefined : subscription.secret,
+      error: triesHttp ? subscription.error : failure.error,
     };
     const [isWritten] = await store.writeFeeds([subscriptionWrite(row!, next)]);
     if (isWritten && triesHttp) await this.#send(id, next, false);

@@ -12,6 +12,8 @@ export function startHub(clock, fetch) {
     leaseSeconds: 10 * 86_400,
     /** Gives an answer in place of the hub's own, or nothing. */
     intercept: () => undefined,
+    /** The scheme that the request under way was meant for. */
+    scheme: "http",
     requests: [],
     /** The verified subscriptions, by callback. */
     active: new Map(),
@@ -48,7 +50,15 @@ export function startHub(clock, fetch) {
   };
   hub.server = serve(async ({ path, method, headers, body }) => {
     const form = [...new URLSearchParams(body)].map(([name, value]) => [name.slice(4), value]);
-    const request = { ...Object.fromEntries(form), path, method, headers, time: clock.time };
+    const { scheme } = hub;
+    const request = {
+      ...Object.fromEntries(form),
+      scheme,
+      path,
+      method,
+      headers,
+      time: clock.time,
+    };
     hub.requests.push(request);
     const answer = await hub.intercept(request);
     if (!answer && hub.verifiesAtOnce) await hub.verify(request);

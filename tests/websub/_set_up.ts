@@ -29,10 +29,11 @@ export async function setUp({ feed = FEED, store: given, ...options } = {}) {
     rig.poller.handleWebSub(new Request(origin + path, { method, headers, body }))
   );
   const toLoopback = async (input, init) => {
-    const { host, hostname, pathname, search } = new URL(input);
+    const { protocol, host, hostname, pathname, search } = new URL(input);
     rig.hosts.add(host);
     const isHub = hostname.startsWith("hub") || host === hub.server.host;
     const server = isHub ? hub.server : hostname === "me.example" ? callback : siteServer;
+    if (isHub) hub.scheme = protocol.slice(0, -1);
     const response = await fetch(server.url(pathname + search), init);
     return new Response(response.body, response);
   };
