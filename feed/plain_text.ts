@@ -2,7 +2,8 @@ import { decodeHTML } from "npm:entities@8.1.0/decode";
 import { refuse } from "../internal/arguments.ts";
 import { replaceEach } from "./_replace_each.ts";
 import { withoutControls } from "./decoding/_controls.ts";
-import { type StartTag, type TagHandler, TagReader } from "./markup/_tag_reader.ts";
+import { TagReader } from "./markup/_tag_reader.ts";
+import type { EndTag, StartTag, TagHandler } from "./markup/_tags.ts";
 
 const names = (list: string): Set<string> => new Set(list.split(/\s+/));
 const BLOCKS = names(`address article aside blockquote caption center dd details dir div dl dt
@@ -60,7 +61,7 @@ class Page implements TagHandler {
   }
 
   startTag(tag: StartTag): void {
-    const name = tag.name.toLowerCase();
+    const { name } = tag;
     const open = this.#open;
     if (open.at(-1)?.name === name && ENDS_AT_SIBLING.has(name)) open.pop();
     if (open.at(-1)?.name === "p" && BLOCKS.has(name)) open.pop();
@@ -72,8 +73,7 @@ class Page implements TagHandler {
     open.push({ name, isHidden, keepsSpace });
   }
 
-  endTag(_start: number, nameStart: number, nameEnd: number): void {
-    const name = this.#source.slice(nameStart, nameEnd).toLowerCase();
+  endTag({ name }: EndTag): void {
     const open = this.#open;
     const index = open.findLastIndex((element) => element.name === name);
     if (!open.at(index)?.isHidden) this.#separate(name);

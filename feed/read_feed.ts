@@ -2,7 +2,7 @@ import type { Complaint } from "../timing/types.ts";
 import type { FeedDraft } from "./_draft.ts";
 import { Totals } from "./_limits.ts";
 import { checkExtra } from "./check_extra.ts";
-import { bodyText } from "./decoding/_body_text.ts";
+import { type BodyText, bodyText } from "./decoding/_body_text.ts";
 import { FeedError } from "./feed_error.ts";
 import { readJsonFeed } from "./json/_json_feed.ts";
 import { finishFeed } from "./normalize/_finish_feed.ts";
@@ -50,26 +50,27 @@ export interface ReadFeedOptions {
 export function readFeed(body: Uint8Array | string, options: ReadFeedOptions = {}): Feed {
   const extra = checkExtra(options.extra);
   const names = extra?.length ? new Set(extra) : undefined;
-  const { text, doubtful, guess } = bodyText(body, options.contentType ?? undefined);
+  const decoded = bodyText(body, options.contentType ?? undefined);
+  const { text, doubtful, guess } = decoded;
   // Ids are made from the text without the guess, so that they never depend on a guess.
-  const idText = guess?.unguessed ?? text;
-  const totals = new Totals(idText.length + (guess ? text.length : 0));
-  const draft = readDraft(idText, totals, names);
+  const forIds = guess ? { text: guess.unguessed } : decoded;
+  const totals = new Totals(forIds.text.length + (guess ? text.length : 0));
+  const draft = readDraft(forIds, totals, names);
   if (!draft) throw notAFeed(body, text);
-  const guessed = guess && withIdsOf(draft, readDraft(text, totals, names));
+  const guessed = guess && withIdsOf(draft, readDraft(decoded, totals, names));
   const feed = finishFeed(guessed ?? draft, options.url?.toString(), totals);
   if (doubtful) feed.complaints.push(encodingComplaint(guessed && guess?.encoding));
   return feed;
 }
 
 function readDraft(
-  text: string,
+  body: BodyText,
   totals: Totals,
   extra?: ReadonlySet<string>,
 ): FeedDraft | undefined {
-  const { kind, start } = sniff(text);
-  if (isXmlFeed(kind)) return readXmlFeed(text, start, kind, totals, extra);
-  return kind === "json" ? readJsonFeed(text.slice(start), totals, extra) : undefined;
+  const { kind, start } = sniff(body.text);
+  if (isXmlFeed(kind)) return readXmlFeed(body, start, kind, totals, extra);
+  return kind === "json" ? readJsonFeed(body.text.slice(start), totals, extra) : undefined;
 }
 
 function isXmlFeed(kind: Sniffed["kind"]): kind is "rss" | "rdf" | "atom" {

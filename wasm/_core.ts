@@ -1,4 +1,5 @@
 import { CORE_BASE64 } from "./_bytes.ts";
+import { compile } from "./_compile.ts";
 
 /** An instance of the date core. Its functions are described in assembly/. */
 export interface Core {
@@ -17,7 +18,7 @@ let shared: Core | undefined;
 
 /** A new instance, with one page of memory of its own. */
 export function createCore(): Core {
-  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(CORE_BASE64), (c) => c.charCodeAt(0)));
+  compiled ??= compile(CORE_BASE64);
   return new WebAssembly.Instance(compiled).exports as unknown as Core;
 }
 

@@ -38,6 +38,9 @@ export const HOSTILE_SHAPES: Record<string, Shape> = {
   "categories": (size) => item(numbered((n) => `<category>${n}</category>`, size)),
   "distinct names": (size) => item(numbered((n) => `<a${n}/>`, size)),
   "attributes": (size) => item(`<a${fill(" b", size)}/>`),
+  "unfinished tags": (size) => item(fill('<a b="é', size)),
+  "unfinished instructions": (size) => item(fill("<?é", size)),
+  "CDATA of ]": (size) => item(`<a><![CDATA[${fill("]", size)}]]></a>`),
   "skipped hours": (size) => channel(`<skipHours>${fill("<hour>1</hour>", size)}</skipHours>`),
   "long guids with one prefix": (size) =>
     channel(numbered((n) => `<item><guid>${"a".repeat(20_000)}${1e6 + n}</guid></item>`, size)),

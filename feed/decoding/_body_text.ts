@@ -2,6 +2,8 @@ import { refuse } from "../../internal/arguments.ts";
 import { hasControls, withoutControls } from "./_controls.ts";
 import { decode, type Decoded } from "./decode_text.ts";
 
+export type BodyText = Pick<Decoded, "text" | "utf8">;
+
 /** A body as text, without its byte-order mark and the control characters that XML forbids. */
 export function bodyText(body: Uint8Array | string, contentType?: string): Decoded {
   if (typeof body === "string") {
@@ -11,6 +13,7 @@ export function bodyText(body: Uint8Array | string, contentType?: string): Decod
   const decoded = decode(bytes, contentType);
   if (hasControls(bytes)) {
     decoded.text = withoutControls(decoded.text);
+    decoded.utf8 = undefined;
     if (decoded.guess) decoded.guess.unguessed = withoutControls(decoded.guess.unguessed);
   }
   return decoded;

@@ -6,6 +6,7 @@ import { guessEncoding, hasRareLetters, looksGarbled } from "./_guess_encoding.t
 
 const WESTERN = "windows-1252";
 const SAMPLE_CHARACTERS = 1000;
+const UTF8_MARK_BYTES = 3;
 const GLANCE_BYTES = 1024;
 /** A few bad bytes are damage. More, in over a tenth of the text beyond ASCII, mean a wrong label. */
 const FEW_FAULTS = 2;
@@ -17,6 +18,8 @@ const strictUtf8 = new TextDecoder("utf-8", { fatal: true });
 /** A body as text, and how sure its encoding is. */
 export interface Decoded {
   text: string;
+  /** The bytes, if they are just the UTF-8 of `text`. */
+  utf8?: Uint8Array;
   /** Whether no label fits the bytes, so that the text may be garbled. */
   doubtful?: boolean;
   /** The encoding that was guessed, and the text as it reads without the guess. */
@@ -35,7 +38,11 @@ export function decodeText(bytes: Uint8Array, contentType?: string): string {
 /** As `decodeText`, and also tells whether the result can be trusted. */
 export function decode(bytes: Uint8Array, contentType?: string): Decoded {
   const marked = getBOMEncoding(bytes);
-  if (marked === "utf-8") return { text: validUtf8(bytes) ?? decodeDamagedUtf8(bytes) };
+  if (marked === "utf-8") {
+    const text = validUtf8(bytes);
+    if (text === undefined) return { text: decodeDamagedUtf8(bytes) };
+    return { text, utf8: bytes.subarray(UTF8_MARK_BYTES) };
+  }
   const utf16 = marked ?? unmarkedUtf16(bytes);
   if (utf16) return { text: legacyHookDecode(bytes, utf16) };
 
@@ -61,7 +68,7 @@ export function decode(bytes: Uint8Array, contentType?: string): Decoded {
     const asLabelled = legacyHookDecode(bytes, labels[0]);
     if (!asLabelled.includes("\ufffd")) return { text: asLabelled };
   }
-  return { text };
+  return { text, utf8: bytes };
 }
 
 function validUtf8(bytes: Uint8Array): string | undefined {

@@ -1,6 +1,7 @@
 import { LONGEST_KEY } from "../_limits.ts";
 import { FeedError } from "../feed_error.ts";
-import { type StartTag, TagReader } from "../markup/_tag_reader.ts";
+import { TagReader } from "../markup/_tag_reader.ts";
+import type { StartTag } from "../markup/_tags.ts";
 
 /** What a web page says about feeds, with its addresses as written. */
 export interface PageLinks {
@@ -32,7 +33,7 @@ export function readPageLinks(text: string): PageLinks {
 }
 
 function noteTag(page: PageLinks, tag: StartTag): void {
-  const name = tag.name.toLowerCase();
+  const { name } = tag;
   if (name === "base") page.base ??= usable(tag.attribute("href"));
   else if (name === "meta" && tag.attribute("http-equiv")?.toLowerCase() === "refresh") {
     page.refresh ??= usable(REFRESH.exec(tag.attribute("content") ?? "")?.slice(1).find(Boolean));

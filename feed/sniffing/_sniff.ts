@@ -1,5 +1,3 @@
-import { after } from "../xml/_scan_xml.ts";
-
 /** What a body is, and where in it the root element or the text starts. */
 export interface Sniffed {
   kind: "rss" | "rdf" | "atom" | "opml" | "html" | "xml" | "json" | "text" | "empty";
@@ -80,4 +78,10 @@ function afterDoctype(text: string, from: number): number {
     } else if (!inSubset) return IN_DOCTYPE.lastIndex;
   }
   return from;
+}
+
+/** Where the next `closer` ends, or else the text. */
+function after(text: string, closer: string, from: number): number {
+  const at = text.indexOf(closer, from);
+  return at < 0 ? text.length : at + closer.length;
 }

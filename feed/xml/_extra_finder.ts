@@ -1,6 +1,6 @@
 import { byName, type NamedElement } from "../_extra.ts";
 import { checkLimit, type Totals } from "../_limits.ts";
-import type { StartTag, TagHandler } from "../markup/_tag_reader.ts";
+import type { EndTag, StartTag, TagHandler } from "../markup/_tags.ts";
 import { detach } from "../normalize/_detach.ts";
 import type { Entry } from "../types.ts";
 import { readElement } from "./_read_element.ts";
@@ -37,21 +37,18 @@ export class ExtraFinder implements TagHandler {
     this.#totals = totals;
   }
 
-  startTag({ name, start, end, selfClosing }: StartTag): void {
-    if (!this.#names.has(name)) return;
+  startTag({ name, spelling, start, end, selfClosing }: StartTag): void {
+    if (!this.#names.has(spelling)) return;
     checkLimit("extras", ++this.#count);
     const { spans, open } = this.#scope;
-    const span = { name, start, end };
+    const span = { name: spelling, start, end };
     spans.push(span);
-    const key = name.toLowerCase();
-    if (!selfClosing && !open.get(key)?.push(span)) open.set(key, [span]);
+    if (!selfClosing && !open.get(name)?.push(span)) open.set(name, [span]);
   }
 
-  endTag(_start: number, nameStart: number, nameEnd: number): void {
-    const { open } = this.#scope;
-    if (open.size === 0) return;
-    const span = open.get(this.#text.slice(nameStart, nameEnd).toLowerCase())?.pop();
-    if (span) span.end = this.#text.indexOf(">", nameEnd) + 1 || span.end;
+  endTag({ name, end }: EndTag): void {
+    const span = this.#scope.open.get(name)?.pop();
+    if (span) span.end = end;
   }
 
   enterEntry(): void {

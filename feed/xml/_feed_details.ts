@@ -1,7 +1,7 @@
 import { type Base, type FeedDraft, type Link, MAX_HUBS } from "../_draft.ts";
 import { LONGEST_KEY } from "../_limits.ts";
 import { escapeHtml, htmlToParagraph, innerText, looseText } from "../markup/_markup_text.ts";
-import type { StartTag } from "../markup/_tag_reader.ts";
+import type { StartTag } from "../markup/_tags.ts";
 import {
   type Candidate,
   type Candidates,
@@ -77,8 +77,8 @@ export class FeedDetails {
     const type = isText ? atomTextType(tag) : "rss";
     const encoded = isText ? base64Type(tag, type) : undefined;
     const base = baseWithin(tag, outer);
-    const keep = (source: string): void => {
-      const candidate = { rank, source, type, base };
+    const keep = (source: string, text?: string): void => {
+      const candidate = { rank, source, text, type, base };
       offer(this.#best, field, encoded ? withBase64Decoded(candidate, encoded) : candidate);
     };
     if (LEAVES.test(name)) return { close: keep };
@@ -98,8 +98,8 @@ export class FeedDetails {
         if (field === "image" && name === "url") return { ...wrapper, close: keep };
         return wrapper.child(name, tag);
       },
-      close: (source) => {
-        if (!hasChildren || type === "xhtml") keep(source);
+      close: (source, text) => {
+        if (!hasChildren || type === "xhtml") keep(source, text);
         keepText(address);
       },
     };
@@ -109,7 +109,7 @@ export class FeedDetails {
     const { title, description, site, language, image, generator, movedTo } = this.#best;
     const links = this.#links;
     return {
-      title: title && repairTitle(asText(title.source, title.type), title),
+      title: title && repairTitle(asText(title), title),
       description: description && describedAs(description),
       language: textOf(language) ?? this.#xmlLang,
       generator: textOf(generator),
@@ -135,7 +135,9 @@ export class FeedDetails {
   }
 }
 
-function describedAs({ source, type }: Candidate): string {
-  if (type === "text") return innerText(source);
-  return type === "rss" ? looseText(innerText(source)) : htmlToParagraph(asHtml(source, type));
+function describedAs(candidate: Candidate): string {
+  if (candidate.type === "text") return asText(candidate);
+  return candidate.type === "rss"
+    ? looseText(asText(candidate))
+    : htmlToParagraph(asHtml(candidate));
 }

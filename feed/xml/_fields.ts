@@ -19,6 +19,8 @@ export interface FieldElement<Field> {
 export interface Candidate {
   rank: number;
   source: string;
+  /** The `innerText` of the source, if the scanner found it. */
+  text: string | undefined;
   type: TextType;
   base: Base | undefined;
 }
@@ -55,17 +57,16 @@ export function offer<Field extends string>(
 ): void {
   const best = candidates[field];
   if (best && best.rank <= candidate.rank) return;
-  if (candidate.type !== "other" && !isBlank(candidate.source)) candidates[field] = candidate;
+  const { source, text, type } = candidate;
+  if (type !== "other" && (text || !BLANK.test(source))) candidates[field] = candidate;
 }
 
-function isBlank(source: string): boolean {
-  // Most text starts with an ASCII letter, which is quicker to see than to run the pattern.
-  const first = source.charCodeAt(0);
-  return !(first >= 0x41 && first <= 0x7a) && BLANK.test(source);
+export function innerTextOf({ source, text }: Candidate): string {
+  return text ?? innerText(source);
 }
 
 export function textOf(candidate: Candidate | undefined): string | undefined {
-  return (candidate && innerText(candidate.source)) || undefined;
+  return (candidate && innerTextOf(candidate)) || undefined;
 }
 
 export function linkOf(candidate: Candidate | undefined): Link | undefined {

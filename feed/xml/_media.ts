@@ -1,5 +1,5 @@
 import type { Base, FileLink } from "../_draft.ts";
-import type { StartTag } from "../markup/_tag_reader.ts";
+import type { StartTag } from "../markup/_tags.ts";
 import { baseWithin } from "./_xml_elements.ts";
 
 /** A `media:content` of Media RSS. */

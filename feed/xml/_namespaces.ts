@@ -1,4 +1,5 @@
 import { checkLimit } from "../_limits.ts";
+import { detach } from "../normalize/_detach.ts";
 
 /** Stands for every namespace that means nothing to us. */
 const FOREIGN = "foreign:";
@@ -52,25 +53,47 @@ function lookUp(table: [RegExp, string][], uri: string): string | undefined {
   return table.find(([pattern]) => pattern.test(uri))?.[1];
 }
 
+/** What each table says of a URI, and whether it comes near to one that is known. */
+interface Recognised {
+  known?: string;
+  draft?: string;
+  extra?: string;
+  isNear: boolean;
+}
+
+/** Trying every pattern is slow, and feeds declare the same few dozen URIs. */
+const recognised = new Map<string, Recognised>();
+const MOST_RECOGNISED = 1000;
+
+function recognise(uri: string): Recognised {
+  let found = recognised.get(uri);
+  if (found) return found;
+  const plain = uri.toLowerCase().replace(/\s/g, "");
+  const [known, draft, extra] = [BY_URI, DRAFTS, EXTRAS].map((table) => lookUp(table, plain));
+  found = { known, draft, extra, isNear: plain === "" || /purl\.org\/rss|syndicat/.test(plain) };
+  if (recognised.size >= MOST_RECOGNISED) recognised.clear();
+  recognised.set(detach(uri), found);
+  return found;
+}
+
 /** Gives each namespace one customary prefix, such as "sy:", whatever the document calls it. */
 export class Namespaces {
   /** Changes whenever a prefix changes its meaning, so that answers can be kept until then. */
   version = 0;
   readonly #bound = new Map<string, string | undefined>();
   readonly #shadowed: { depth: number; prefix: string; meaning: string | undefined }[] = [];
-  readonly #known: [RegExp, string][];
+  readonly #withDrafts: boolean;
 
   constructor(withDrafts: boolean) {
-    this.#known = withDrafts ? [...BY_URI, ...DRAFTS] : BY_URI;
+    this.#withDrafts = withDrafts;
   }
 
   /** Binds `prefix` until the element at `depth` closes. A feed's own default namespace is "". */
   declare(prefix: string, uri: string, depth: number, onFeedElement: boolean): void {
-    const plain = uri.slice(0, 200).toLowerCase().replace(/\s/g, "");
-    const nearMiss = plain === "" || /purl\.org\/rss|syndicat/.test(plain) ||
-      (prefix === "" && onFeedElement);
-    const meaning = lookUp(this.#known, plain) ?? (nearMiss ? BY_PREFIX.get(prefix) : undefined) ??
-      lookUp(EXTRAS, plain) ?? FOREIGN;
+    const { known, draft, isNear, extra } = recognise(uri.slice(0, 200));
+    const nearMiss = isNear || (prefix === "" && onFeedElement);
+    const meaning = known ?? (this.#withDrafts ? draft : undefined) ??
+      (nearMiss ? BY_PREFIX.get(prefix) : undefined) ?? extra ?? FOREIGN;
     checkLimit("nameLength", prefix.length);
     this.#shadowed.push({ depth, prefix, meaning: this.#bound.get(prefix) });
     this.#bound.set(prefix, meaning);

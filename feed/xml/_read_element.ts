@@ -47,25 +47,24 @@ function findExtents(source: string): Extent[] {
   const count = (name: string, change: number): void =>
     void counts.set(name, (counts.get(name) ?? 0) + change);
   let size = 0;
-  scanXml(source, 0, {
+  scanXml({ text: source }, 0, {
     startTag(tag): void {
-      const { name, start, end } = tag;
+      const { spelling: name, start, end } = tag;
       checkLimit("extras", size += 1 + tag.attributeCount);
       const attributes = tag.attributes().filter(([name]) => !NAMESPACE_DECLARATION.test(name));
       const extent = { name, attributes, start, contentStart: end, contentEnd: end, end };
       extents.push(extent);
       if (tag.selfClosing) return;
       open.push(extent);
-      count(name.toLowerCase(), 1);
+      count(tag.name, 1);
     },
-    endTag(start, nameStart, nameEnd): void {
-      const name = source.slice(nameStart, nameEnd).toLowerCase();
+    endTag({ name, start, end }): void {
       while (counts.get(name)) {
         const extent = open.pop()!;
         count(extent.name.toLowerCase(), -1);
         if (extent.name.toLowerCase() !== name) continue;
         extent.contentEnd = start;
-        extent.end = source.indexOf(">", nameEnd) + 1;
+        extent.end = end;
         break;
       }
     },

@@ -1,47 +1,56 @@
-import { nameEnd, type TagHandler, TagReader } from "../markup/_tag_reader.ts";
+import { EMPTY_TAG, END_TAG, NO_TAG, ODD_TAG, withScanner } from "../../wasm/xml/scanner.ts";
+import type { BodyText } from "../decoding/_body_text.ts";
+import { TagReader } from "../markup/_tag_reader.ts";
+import { type EndTag, StartTag, type TagHandler } from "../markup/_tags.ts";
 
-const BANG = 0x21;
-const SLASH = 0x2f;
-const GREATER = 0x3e;
-const QUESTION = 0x3f;
 // XML forbids "<" in a value, but publishers write it. The bounds keep a failed match cheap.
 const TAG_WITH_MARKUP = /<[\w:.-]+(?:\s+[\w:.-]+=(?:"[^"]{0,2000}"|'[^']{0,2000}')){1,30}\s*\/?>/y;
 
 /**
- * Reports the tags of `text` in order. The tokenizer is slow, so it gets only malformed tags,
- * and never text or CDATA. It gets one tag at a time, so that "a < b" or an unclosed quote cannot
- * swallow the rest of the feed.
+ * Reports the tags of a document in order. The tokenizer is slow, so it gets only the tags that the
+ * scanner finds odd. It gets one at a time, so that "a < b" or an unclosed quote cannot swallow the
+ * rest of the feed.
  */
-export function scanXml(text: string, from: number, handler: TagHandler): void {
-  const reader = new TagReader(text, "xml", handler);
-  let lastInstructionEnd: number | undefined;
-  for (let at = text.indexOf("<", from); at >= 0; at = text.indexOf("<", at)) {
-    const first = text.charCodeAt(at + 1);
-    if (first === BANG) {
-      if (text.startsWith("[CDATA[", at + 2)) at = after(text, "]]>", at);
-      else at = text.startsWith("--", at + 2) ? after(text, "-->", at + 2) : at + 1;
-    } else if (first === QUESTION) {
-      // Text pasted from Word has "<?xml:namespace ... />", which no "?>" ends.
-      lastInstructionEnd ??= text.lastIndexOf("?>");
-      const ends = at < lastInstructionEnd && !text.startsWith("xml:", at + 2);
-      at = ends ? after(text, "?>", at) : at + 1;
-    } else if (first === SLASH) {
-      const end = nameEnd(text, at + 2);
-      if (end > at + 2 && text.charCodeAt(end) === GREATER) {
-        handler.endTag?.(at, at + 2, end);
-        at = end + 1;
-      } else at = tokenize(text, at, reader);
-    } else {
-      const end = nameEnd(text, at + 1);
-      at = end === at + 1 ? end : reader.readWellFormed(at, end) ?? tokenize(text, at, reader);
+export function scanXml({ text, utf8 }: BodyText, from: number, handler: TagHandler): void {
+  withScanner(utf8 ?? text, (scanner) => {
+    const startTag = new StartTag(text, scanner.spans);
+    // UTF-8 cannot hold a lone surrogate, so the scanner's copy of the text would lack it.
+    const isExact = utf8 !== undefined || text.isWellFormed();
+    let textStart = from;
+    const endTag: EndTag = {
+      name: "",
+      start: 0,
+      end: 0,
+      textFrom: (start) =>
+        isExact && start === textStart ? scanner.textBefore(text)?.trim() : undefined,
+    };
+    let tokenizer: TagReader | undefined;
+    scanner.skipTo(from);
+    for (let kind; (kind = scanner.next()) !== NO_TAG;) {
+      if (kind === ODD_TAG) {
+        tokenizer ??= new TagReader(text, "xml", handler);
+        textStart = tokenize(text, scanner.start, tokenizer);
+        scanner.skipTo(textStart);
+        continue;
+      }
+      const { name, start, end } = scanner;
+      if (kind === END_TAG) {
+        endTag.name = name.lowerCase;
+        endTag.start = start;
+        endTag.end = end;
+        handler.endTag?.(endTag);
+      } else {
+        startTag.name = name.lowerCase;
+        startTag.spelling = name.spelling;
+        startTag.start = start;
+        startTag.end = end;
+        startTag.selfClosing = kind === EMPTY_TAG;
+        startTag.attributeCount = scanner.attributeCount;
+        handler.startTag(startTag);
+      }
+      textStart = end;
     }
-  }
-}
-
-/** Where the next `closer` ends, or else the text. */
-export function after(text: string, closer: string, from: number): number {
-  const at = text.indexOf(closer, from);
-  return at < 0 ? text.length : at + closer.length;
+  });
 }
 
 /** Reports the tag at `start`, if it is one, and returns where to go on. */

@@ -9,8 +9,8 @@ import {
   innerText,
   withoutLeftoverEntities,
 } from "../markup/_markup_text.ts";
-import type { StartTag } from "../markup/_tag_reader.ts";
-import type { Candidate, TextType } from "./_fields.ts";
+import type { StartTag } from "../markup/_tags.ts";
+import { type Candidate, innerTextOf, type TextType } from "./_fields.ts";
 
 const WRAPPER = /^<((?:[\w.-]+:)?)div(?:\s[^<>]*)?>/;
 const WRAPPER_BASE = /^\s*<(?:[\w.-]+:)?div\s[^<>]*?\bxml:base=(["'])([^<>]*?)\1/;
@@ -42,7 +42,7 @@ export function withBase64Decoded(candidate: Candidate, type: TextType): Candida
   const bytes = base64Bytes(candidate.source);
   const text = utf8.decode(bytes);
   if (text === "" || text.includes("\ufffd") || hasControls(bytes)) return candidate;
-  return { ...candidate, source: escapeHtml(text), type };
+  return { ...candidate, source: escapeHtml(text), text: undefined, type };
 }
 
 /** The base for an element's content. XHTML may state one on the div around it. */
@@ -61,7 +61,8 @@ export function repairTitle(title: string, { source, type }: Candidate): string 
 }
 
 /** The source of an element as HTML. */
-export function asHtml(source: string, type: TextType): string {
+export function asHtml(candidate: Candidate): string {
+  const { source, type } = candidate;
   switch (type) {
     case "other":
       return "";
@@ -71,18 +72,21 @@ export function asHtml(source: string, type: TextType): string {
       // Publishers also write type="xhtml" on HTML that they escaped.
       return startsWithTag(source) || !/^\s*(?:<!\[CDATA|&lt;)/.test(source)
         ? unwrap(innerMarkup(source))
-        : innerText(source);
+        : innerTextOf(candidate);
     case "text":
-      return startsWithTag(source) ? unwrap(innerMarkup(source)) : escapeHtml(innerText(source));
+      return startsWithTag(source)
+        ? unwrap(innerMarkup(source))
+        : escapeHtml(innerTextOf(candidate));
     default:
-      return innerText(source);
+      return innerTextOf(candidate);
   }
 }
 
 /** The source of an element as plain text. */
-export function asText(source: string, type: TextType): string {
+export function asText(candidate: Candidate): string {
+  const { type } = candidate;
   const isPlain = type === "rss" || type === "text" || type === "other";
-  return isPlain ? innerText(source) : htmlToText(asHtml(source, type));
+  return isPlain ? innerTextOf(candidate) : htmlToText(asHtml(candidate));
 }
 
 function startsWithTag(source: string): boolean {

@@ -1,5 +1,6 @@
 import { checkLimit } from "../_limits.ts";
-import type { StartTag, TagHandler } from "../markup/_tag_reader.ts";
+import type { BodyText } from "../decoding/_body_text.ts";
+import type { EndTag, StartTag, TagHandler } from "../markup/_tags.ts";
 import type { Namespaces } from "./_namespaces.ts";
 import { scanXml } from "./_scan_xml.ts";
 
@@ -10,16 +11,17 @@ export interface ElementReader {
    * `undefined` skips the child and all in it. "empty" ends it at once, even if it has no end tag.
    */
   child?(name: string, tag: StartTag): ElementReader | "empty" | undefined;
-  /** Takes the source between the tags. It is not called for an element that is cut off. */
-  close?(source: string): void;
+  /**
+   * Takes the source between the tags, and its `innerText` if the scanner found that. It is not
+   * called for an element that is cut off.
+   */
+  close?(source: string, text?: string): void;
   /** A child of this name is really the next sibling: the end tag was forgotten. */
   endsAt?: string;
 }
 
 /** A tag name, kept once for each document. */
 interface Name {
-  /** As it was first spelled. */
-  spelling: string;
   /** In lower case. */
   written: string;
   /** How many elements of this name are open, so that a stray end tag costs no search. */
@@ -33,22 +35,21 @@ interface Name {
 
 const SELDOM_CLOSED =
   /^(?:area|br|col|dd|dt|embed|hr|img|input|li|meta|option|p|param|t[dhr]|wbr)$/;
-const RECENT_NAMES = 256;
 const FEED_ELEMENTS = /^(?:channel|item|entry)$/;
 
 /**
- * Walks `text` once, with no tree. Returns whether every element that it opened was closed.
+ * Walks `body` once, with no tree. Returns whether every element that it opened was closed.
  * `watcher` sees every tag, while the element that it belongs to is open.
  */
 export function walkXml(
-  text: string,
+  body: BodyText,
   start: number,
   document: ElementReader,
   namespaces: Namespaces,
   watcher?: TagHandler,
 ): boolean {
-  const walker = new Walker(text, document, namespaces);
-  scanXml(text, start, watcher ? watched(walker, watcher) : walker);
+  const walker = new Walker(body.text, document, namespaces);
+  scanXml(body, start, watcher ? watched(walker, watcher) : walker);
   return walker.finished;
 }
 
@@ -58,9 +59,9 @@ function watched(walker: Walker, watcher: TagHandler): TagHandler {
       walker.startTag(tag);
       watcher.startTag(tag);
     },
-    endTag(start, nameStart, nameEnd): void {
-      watcher.endTag?.(start, nameStart, nameEnd);
-      walker.endTag(start, nameStart, nameEnd);
+    endTag(tag): void {
+      watcher.endTag?.(tag);
+      walker.endTag(tag);
     },
   };
 }
@@ -70,7 +71,6 @@ class Walker implements TagHandler {
   readonly #text: string;
   readonly #document: ElementReader;
   readonly #names = new Map<string, Name>();
-  readonly #recent = new Array<Name | undefined>(RECENT_NAMES);
   readonly #namespaces: Namespaces;
   readonly #stack: { name: Name; reader: ElementReader | undefined; start: number }[] = [];
 
@@ -82,11 +82,11 @@ class Walker implements TagHandler {
 
   startTag(tag: StartTag): void {
     const stack = this.#stack;
-    const name = this.#recall(tag.start + 1, tag.nameEnd);
+    const name = this.#names.get(tag.name) ?? this.#intern(tag);
     if (name.seldomClosed) return;
     let parent = stack.length > 0 ? stack[stack.length - 1].reader : this.#document;
     if (parent?.endsAt === name.written) {
-      this.#closeInnermost(tag.start);
+      this.#closeInnermost(tag);
       parent = stack.at(-1)?.reader ?? this.#document;
     }
     const reader = parent?.child?.(this.#resolve(name, tag), tag);
@@ -100,45 +100,27 @@ class Walker implements TagHandler {
     checkLimit("depth", stack.push({ name, reader, start: tag.end }));
   }
 
-  endTag(start: number, nameStart: number, nameEnd: number): void {
+  endTag(tag: EndTag): void {
     const stack = this.#stack;
     if (stack.length === 0) return;
-    let name: Name | undefined = stack[stack.length - 1].name;
-    if (!this.#isSpelled(name, nameStart, nameEnd)) {
-      name = this.#names.get(this.#text.slice(nameStart, nameEnd).toLowerCase());
-    }
-    if (name?.open) { while (this.#closeInnermost(start) !== name); }
+    const innermost = stack[stack.length - 1].name;
+    const name = innermost.written === tag.name ? innermost : this.#names.get(tag.name);
+    if (name?.open) { while (this.#closeInnermost(tag) !== name); }
   }
 
-  #closeInnermost(end: number): Name {
+  #closeInnermost(tag: Pick<EndTag, "start" | "textFrom">): Name {
     const { name, reader, start } = this.#stack.pop()!;
     name.open--;
-    reader?.close?.(this.#text.slice(start, end));
+    reader?.close?.(this.#text.slice(start, tag.start), tag.textFrom?.(start));
     this.#namespaces.leave(this.#stack.length);
     if (this.#stack.length === 0) this.finished = true;
     return name;
   }
 
-  /** The name at a place in the text. Most are in `#recent`, which is quicker than the `Map`. */
-  #recall(start: number, end: number): Name {
-    const text = this.#text;
-    const hash = (end - start) * 37 + text.charCodeAt(start) * 11 + text.charCodeAt(end - 2) * 3;
-    const recent = this.#recent[hash % RECENT_NAMES];
-    if (recent && this.#isSpelled(recent, start, end)) return recent;
-    return this.#recent[hash % RECENT_NAMES] = this.#intern(text.slice(start, end));
-  }
-
-  #isSpelled({ spelling }: Name, start: number, end: number): boolean {
-    return spelling.length === end - start && this.#text.slice(start, end) === spelling;
-  }
-
-  #intern(spelling: string): Name {
+  #intern({ name: written, spelling }: StartTag): Name {
     checkLimit("nameLength", spelling.length);
-    const written = spelling.toLowerCase();
-    let name = this.#names.get(written);
-    if (name) return name;
     const seldomClosed = SELDOM_CLOSED.test(written);
-    name = { spelling, written, open: 0, resolved: "", version: -1, seldomClosed };
+    const name = { written, open: 0, resolved: "", version: -1, seldomClosed };
     checkLimit("names", this.#names.set(written, name).size);
     return name;
   }

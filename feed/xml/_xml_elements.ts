@@ -1,5 +1,5 @@
 import type { Base, Link } from "../_draft.ts";
-import type { StartTag } from "../markup/_tag_reader.ts";
+import type { StartTag } from "../markup/_tags.ts";
 import type { ElementReader } from "./_walk_xml.ts";
 
 const IANA_RELATIONS = "http://www.iana.org/assignments/relation/";

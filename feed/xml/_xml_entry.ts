@@ -1,7 +1,7 @@
 import type { Base, EntryDraft, FileLink, IdSource, Link } from "../_draft.ts";
 import type { Totals } from "../_limits.ts";
 import { innerText, looseText, withoutLeftoverEntities } from "../markup/_markup_text.ts";
-import type { StartTag } from "../markup/_tag_reader.ts";
+import type { StartTag } from "../markup/_tags.ts";
 import { ENTRY_ELEMENTS, type EntryField } from "./_entry_fields.ts";
 import {
   type Candidate,
@@ -62,7 +62,7 @@ export class EntryReader implements ElementReader {
   #sourceAuthor = "";
 
   constructor(tag: StartTag, atom: boolean, base: Base | undefined, owner: EntryOwner) {
-    this.endsAt = tag.name.toLowerCase();
+    this.endsAt = tag.name;
     this.#atom = atom;
     this.#base = baseWithin(tag, base);
     this.#about = tag.attribute("rdf:about");
@@ -108,7 +108,7 @@ export class EntryReader implements ElementReader {
     const guid = textOf(best.guid);
     const link = linkOf(best.link) ?? this.#alternate ??
       (this.#guidIsLink ? webLink(guid) : undefined);
-    const title = best.title && asText(best.title.source, best.title.type);
+    const title = best.title && asText(best.title);
     const full = htmlOf(best.content);
     const summary = htmlOf(best.summary);
     const body = full ? best.content : best.summary ?? best.caption;
@@ -123,9 +123,7 @@ export class EntryReader implements ElementReader {
     const idSource: IdSource = {
       guid: guid ?? this.#about,
       link: link?.href,
-      title: forId.title === best.title
-        ? title
-        : forId.title && asText(forId.title.source, forId.title.type),
+      title: forId.title === best.title ? title : forId.title && asText(forId.title),
       published: forId.published && published,
       updated,
       enclosure: this.#enclosures[0]?.href,
@@ -165,15 +163,16 @@ export class EntryReader implements ElementReader {
     const type = typed ? atomTextType(tag) : "rss";
     const encoded = typed && holdsText(field) ? base64Type(tag, type) : undefined;
     const base = baseWithin(tag, this.#base);
-    const candidate = { rank, source: "", type, base };
+    const candidate: Candidate = { rank, source: "", text: undefined, type, base };
     if (field === "author") {
       return personReader((source, isHtml) =>
         offer(inId && !isHtml ? this.#forId : this.#others ??= {}, field, { ...candidate, source })
       );
     }
     return {
-      close: (source) => {
+      close: (source, text) => {
         candidate.source = source;
+        candidate.text = text;
         offer(inId ? this.#forId : this.#others ??= {}, field, candidate);
         if (encoded) offer(this.#others ??= {}, field, withBase64Decoded(candidate, encoded));
       },
@@ -181,12 +180,18 @@ export class EntryReader implements ElementReader {
   }
 
   #xhtmlBody(rank: number, tag: StartTag): ElementReader {
-    const prefix = tag.name.slice(0, tag.name.indexOf(":") + 1);
+    const prefix = tag.spelling.slice(0, tag.spelling.indexOf(":") + 1);
     const base = baseWithin(tag, this.#base);
     return {
       close: (markup) => {
         const source = withoutPrefix(markup, prefix);
-        offer(this.#others ??= {}, "content", { rank, source, type: "xhtml", base });
+        offer(this.#others ??= {}, "content", {
+          rank,
+          source,
+          text: undefined,
+          type: "xhtml",
+          base,
+        });
       },
     };
   }
@@ -239,7 +244,9 @@ export class EntryReader implements ElementReader {
   #category(tag: StartTag): ElementReader | "empty" | undefined {
     const term = tag.attribute("term") ?? tag.attribute("label");
     const empty = emptyIfPointer(tag);
-    if (!term && !empty) return { close: (source) => this.#addCategory(innerText(source)) };
+    if (!term && !empty) {
+      return { close: (source, text) => this.#addCategory(text ?? innerText(source)) };
+    }
     this.#addCategory(term ?? tag.text());
     return empty;
   }
@@ -283,7 +290,7 @@ function holdsText(field: EntryField): boolean {
 }
 
 function htmlOf(candidate: Candidate | undefined): string | undefined {
-  return candidate && asHtml(candidate.source, candidate.type);
+  return candidate && asHtml(candidate);
 }
 
 function webLink(href: string | undefined): Link | undefined {

@@ -1,8 +1,9 @@
 import type { Hints } from "../../timing/types.ts";
 import type { Base, EntryDraft, FeedDraft } from "../_draft.ts";
 import { checkLimit, type Totals } from "../_limits.ts";
+import type { BodyText } from "../decoding/_body_text.ts";
 import { innerText } from "../markup/_markup_text.ts";
-import type { StartTag } from "../markup/_tag_reader.ts";
+import type { StartTag } from "../markup/_tags.ts";
 import { ExtraFinder } from "./_extra_finder.ts";
 import { FeedDetails } from "./_feed_details.ts";
 import { declaresDraftNamespace, Namespaces, UNDECLARED } from "./_namespaces.ts";
@@ -25,17 +26,18 @@ function spellings(fields: (keyof Hints)[], prefixes: string[]): [string, keyof 
 
 /** Reads RSS, RDF or Atom from its root element at `start`. Other XML with such a root gives nothing. */
 export function readXmlFeed(
-  text: string,
+  body: BodyText,
   start: number,
   format: XmlFormat,
   totals: Totals,
   extra?: ReadonlySet<string>,
 ): FeedDraft | undefined {
+  const { text } = body;
   const read = (withDrafts: boolean): FeedDraft | undefined => {
     const finder = extra && new ExtraFinder(text, extra, totals);
     const reader = new FeedReader(format, totals, withDrafts, finder);
     const document: ElementReader = { child: (name, tag) => reader.topLevel(name, tag) };
-    return reader.finish(!walkXml(text, start, document, new Namespaces(withDrafts), finder));
+    return reader.finish(!walkXml(body, start, document, new Namespaces(withDrafts), finder));
   };
   // The namespaces of early drafts are a last resort, so that they change no id in a mixed feed.
   const draft = read(false);

@@ -70,7 +70,7 @@ export class FeedDocument {
    * @throws {FeedError} If an item that had not been read yet is nested too deep.
    */
   items(known: ReadonlyMap<number | undefined, EntryRecord>): Item[] {
-    return (this.#feed ? undefined : this.#itemsSkipping(known)) ?? this.#allItems(known);
+    return (this.#feed ? undefined : this.#itemsSkipping(known)) ?? this.#allItems();
   }
 
   /** Whether an entry's id is the reader's fingerprint, since a guid would stand in the body. */
@@ -83,12 +83,11 @@ export class FeedDocument {
     return !this.#hexWords.has(id);
   }
 
-  #allItems(known: ReadonlyMap<number | undefined, EntryRecord>): Item[] {
+  #allItems(): Item[] {
     const { entries } = this.feed;
     this.#head = headOf(this.feed);
     const split = this.#split;
-    const isOneToOne = split?.hashes.length === entries.length && !isCutOff(this.feed) &&
-      split.hashes.every((hash, index) => known.has(hash) || split.isSelfContained(index));
+    const isOneToOne = split?.hashes.length === entries.length && !isCutOff(this.feed);
     return withoutSharedIds(entries.map((entry, index) => ({
       record: recordOf(entry, isOneToOne ? split.hashes[index] : undefined),
       entry,
@@ -122,10 +121,8 @@ export class FeedDocument {
 
   /** The feed with only these items, if each of them gives one entry. */
   #readOnly(indexes: number[]): Feed | undefined {
-    const split = this.#split!;
-    if (!indexes.every((index) => split.isSelfContained(index))) return undefined;
     try {
-      const feed = readFeed(split.with(indexes), this.#options);
+      const feed = readFeed(this.#split!.with(indexes), this.#options);
       return feed.entries.length === indexes.length && !isCutOff(feed) ? feed : undefined;
     } catch {
       // The whole reading has the last word on what is no feed.

@@ -63,6 +63,10 @@ const ODD_PARTS = [
   "<item><guid>inner</guid>",
   "<ITEM><guid>upper</guid></ITEM>",
   "</channel>",
+  "</ITEM>",
+  "</item >",
+  "<it\x01em><guid>hidden</guid>",
+  '<a title="<!--">',
   "<description><p>never closed",
   '<a title="</item>">',
   "<x:creator>A</x:creator><x:date>2020-02-02</x:date><x:title>Prefixed</x:title>",
@@ -141,6 +145,19 @@ Deno.test("known items are skipped in a large document, whatever their sizes", (
     Buffer.from(toRss(entries, `<description>${"long ".repeat(20_000)}</description>`))
   );
   assert.equal(compareReadings(bodies), 399);
+});
+
+Deno.test("known items are skipped though they quote the tags of items", () => {
+  const quote = "<![CDATA[</item><item>]]><!-- </channel> --><?php </item> ?>";
+  const body = (last) => Buffer.from(toRss(posts(1, last)).replace("Text 2", quote));
+  assert.equal(compareReadings([body(4), body(5)]), 4);
+});
+
+Deno.test("items keep the hashes that stores have", () => {
+  const body = '<rss xmlns:a="urn:a"><channel><item><guid>1</guid></item>\n' +
+    "<item><title>café</title></item></channel></rss>";
+  const items = documentOf(body, { url: "https://a.test/feed" }).items(new Map());
+  assert.deepEqual(items.map(({ record }) => record.source), [202065241006290, 259856482617543]);
 });
 
 Deno.test("a JSON feed that quotes items is read whole", () => {

@@ -22,3 +22,7 @@ export function fourF32(value: f32): v128 {
 export function fourI32(value: i32): v128 {
   return throughMemory(i32x4.splat(value));
 }
+
+export function sixteenU8(value: u8): v128 {
+  return throughMemory(i8x16.splat(value));
+}
