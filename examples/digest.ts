@@ -12,7 +12,7 @@ await store.close();
 const files = readdirSync("outbox").map((name) => `outbox/${name}`);
 if (process.argv.includes("--send") && files.length > 0) {
   const body = files.map((file) => readFileSync(file, "utf8")).sort().join("");
-  const response = await fetch(process.env.DIGEST_URL!, { method: "POST", body });
+  const response = await fetch(process.env.DIGEST_URL ?? "", { method: "POST", body });
   if (!response.ok) throw new Error(`The digest was refused with ${response.status}`);
   for (const file of files) rmSync(file);
 }
