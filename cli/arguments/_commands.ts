@@ -111,7 +111,8 @@ export const COMMANDS: Record<string, Command> = {
     operands: "[WORD...]",
     summary: "show each feed's state, its next poll and why",
     synonyms: "ls feeds search find",
-    details: "With words, only the feeds that have them all in their title, name or address.",
+    details: "With words, only the feeds that have them all in their title, name or address.\n" +
+      "A folder includes the folders inside it.",
     own: ["state", "folder", "sort"],
     examples: ["list --state failing", "list --folder News --sort next", "list bread"],
   },

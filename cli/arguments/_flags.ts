@@ -148,9 +148,9 @@ export const FLAGS = {
     value: TIME,
     help: "also take feeds due this soon (5m, but at most a\nthird of --min-age)",
   },
-  now: { help: "poll these sources and no others, due or not" },
+  now: { help: "poll these sources and no others, due or not, but\nnever against a Retry-After" },
   budget: { value: TIME, help: "stop after this long; the other feeds stay due" },
-  quiet: { short: "q", help: "print no entries, only failures and totals" },
+  quiet: { short: "q", help: "print no entries; they still count as delivered" },
   skipExisting: { help: "pass over the entries of a feed's first reading" },
   skipOld: {
     help:
@@ -168,7 +168,7 @@ export const FLAGS = {
   noMatchEntries: { help: "take every new id for a new entry" },
   webhook: {
     value: HTTP_URL,
-    help: "post new entries instead of printing them, signed with\n$FEEDCLOCK_WEBHOOK_SECRET",
+    help: "post new entries instead of printing them, signed if\n$FEEDCLOCK_WEBHOOK_SECRET is set",
   },
   webhookFormat: {
     value: oneOf("FORMAT", ["standard", "discord", "slack"]),
@@ -176,9 +176,12 @@ export const FLAGS = {
   },
   status: {
     value: ADDRESS,
-    help: "serve a status page, /healthz and /metrics at PORT\nor HOST:PORT",
+    help: "serve a status page, /healthz and /metrics at PORT\n(on loopback) or HOST:PORT",
   },
-  websubListen: { value: ADDRESS, help: "take WebSub callbacks at PORT or HOST:PORT" },
+  websubListen: {
+    value: ADDRESS,
+    help: "take WebSub callbacks at PORT (on loopback) or\nHOST:PORT",
+  },
   websubUrl: { value: HTTP_URL, help: "the public URL that leads to --websub-listen" },
   name: { value: text("TEXT"), help: "your own title, which no poll overwrites" },
   data: {

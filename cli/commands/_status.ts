@@ -45,7 +45,10 @@ function draw(stats: PollerStats, undelivered: string[]): string {
   );
   return [
     section(counted(feeds, "feed"), counts),
-    section("Next poll", nextPoll ? [showMoment(nextPoll)] : []),
+    section(
+      stats.undelivered > 0 ? "Next poll or retry" : "Next poll",
+      nextPoll ? [showMoment(nextPoll)] : [],
+    ),
     section(counted(stats.undelivered, "undelivered entry", "undelivered entries"), undelivered),
     section("Resting hosts", hosts),
     section("Commonest errors", errors.map((error) => row(error.count, describeError(error)))),

@@ -7,8 +7,10 @@ const LONGEST_REASON = 240;
 
 /** A receiver's or a hub's own words, as one short line. */
 export function shortReason({ message }: { message: string }): string {
+  // The command's user has written no handler.
+  const reason = message.replace(/^The handler threw: /, "");
   // A password could not be found any more in a URL that had been cut.
-  return clip(plain(message), LONGEST_REASON);
+  return clip(plain(reason), LONGEST_REASON);
 }
 
 /** The last error, unless it only repeats why entries are undelivered. */

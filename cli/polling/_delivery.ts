@@ -61,7 +61,7 @@ export class Delivery {
     note(`${counted(this.#failures, "failure")}:`, "bold");
     for (const failure of this.#firstFailures) note(`  ${failure}`, "red");
     const more = this.#failures - FAILURES_REPEATED;
-    if (more > 0) note(`  and ${showCount(more)} more: see "feedclock list --state failing"`);
+    if (more > 0) note(`  and ${showCount(more)} more: see "feedclock list"`);
   }
 
   async #deliver(event: UpdatedEvent): Promise<void> {

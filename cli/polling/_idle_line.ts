@@ -20,6 +20,7 @@ export class IdleLine {
   readonly #poller: Poller;
   #lastPoll = 0;
   #nextPoll: Date | undefined;
+  #mayBeRetry = false;
   #scannedAt = 0;
   #restUntil = 0;
 
@@ -46,7 +47,8 @@ export class IdleLine {
     // Another process may add a feed at any time.
     const isStale = !next || now - this.#scannedAt > MINUTE;
     if (isStale && now - this.#lastPoll >= TICK && now >= this.#restUntil) this.#scan();
-    const line = next ? `Idle. The next poll is at ${showMoment(next)}.` : "";
+    const what = this.#mayBeRetry ? "poll or retry" : "poll";
+    const line = next ? `Idle. The next ${what} is at ${showMoment(next)}.` : "";
     if (isTerminal(process.stderr)) {
       showStatus(
         line && paint("dim", line.slice(0, (process.stderr.columns || 80) - 1), process.stderr),
@@ -63,6 +65,7 @@ export class IdleLine {
     // The poller itself reports a store that fails.
     const stats = await this.#poller.stats({ signal: this.#stopper.signal }).catch(() => undefined);
     if (this.#lastPoll < start) this.#nextPoll = stats?.overdue ? undefined : stats?.nextPoll;
+    this.#mayBeRetry = Boolean(stats?.undelivered);
     this.#restUntil = Date.now() + Math.max(4 * TICK, REST_PER_SCAN * (Date.now() - start));
   }
 }

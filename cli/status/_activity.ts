@@ -31,6 +31,8 @@ export class Activity {
   addPoll(report: PollReport): void {
     this.lastProgress = Date.now();
     this.counters.add(report);
+    // A retry alone sends no request.
+    if (report.duration === 0) return;
     const minute = Math.floor(Date.now() / MINUTE);
     const tally = this.pollsByMinute.get(minute) ?? [0, 0, 0];
     tally[OUTCOMES[report.result]]++;

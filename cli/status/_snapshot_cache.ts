@@ -44,7 +44,8 @@ export class SnapshotCache<T> {
     this.#running = this.#scan(this.#stopper.signal).then((result) => {
       const took = performance.now() - this.#startedAt;
       this.#latest = { ...result, time };
-      this.#restUntil = took < PATIENCE ? 0 : performance.now() + REST_PER_SCAN * took;
+      // A small store that was slow once, as it is at the start, must not go stale for long.
+      this.#restUntil = performance.now() + REST_PER_SCAN * (took - PATIENCE);
     }, () => {
       // The health check reports a store that fails. The page shows the old snapshot, and its age.
     }).finally(() => this.#running = undefined);

@@ -8,5 +8,6 @@ export const REST_CAUSES: Record<PollerStats["restingHosts"][0]["cause"], string
 };
 
 export function describeError({ code, httpStatus }: PollerStats["errors"][0]): string {
+  if (code === "handler") return "delivery";
   return httpStatus ? `HTTP ${httpStatus}` : code;
 }

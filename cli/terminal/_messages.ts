@@ -30,8 +30,11 @@ export function warnOfBoundedInterval(timing: Timing): boolean {
   return true;
 }
 
-/** Rewrites the option names in a library message as flags: `minAge` becomes `--min-age`. */
+/** Rewrites a library message in the flags' terms: `minAge` as `--min-age`, and 60000 as 1m. */
 export function inFlags(message: string): string {
+  const { value } = (FLAGS as Record<string, Flag>)[/^\w+(?= must be)/.exec(message)?.[0] ?? ""] ??
+    {};
+  if (value?.name === "TIME") message = message.replace(/\b\d{4,}\b/g, (ms) => showDuration(+ms));
   return message.replace(
     /^\w+(?= must be)|(?<=^| )[a-z]+[A-Z]\w+(?=[ ,])/g,
     (word) =>

@@ -77,7 +77,7 @@ Deno.test("undelivered entries show everywhere, with the receiver's reason as te
   const requests = cli.server.requests.length;
   const assertIsText = (text) => {
     assert.match(text, /422.*no .*room/);
-    assert.doesNotMatch(text, /[^\P{Cc}\t\n]|^fake|(long ){60}|0 errors/mu);
+    assert.doesNotMatch(text, /[^\P{Cc}\t\n]|^fake|(long ){60}|0 errors|handler/mu);
   };
 
   await t.step("a run of retries that fail sends no request, and exits with 1", async () => {

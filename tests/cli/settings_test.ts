@@ -139,6 +139,7 @@ Deno.test("an interval outside the bounds is not changed in silence", async () =
   const cases = [
     [["set", plain, "--interval=5m"], /^--interval 5m becomes 15m.* --min-age 5m\./],
     [["set", quick, "--interval=5m"], /^1 feed updated/],
+    [["set", quick, "--min-age=2h", "--max-age=1h"], /at most --max-age \(1h\), not 2h/],
     [["poll", "--store=:memory:", "--interval=30d"], /--interval 30d becomes 7d.* --max-age 30d\./],
   ];
   await Promise.all(
