@@ -21,7 +21,7 @@ export interface Contents {
 }
 
 /** What many entries have in common. Destinations are given by their places in one list. */
-interface Duty extends Pick<Kept, "since" | "isEdit" | "isReused"> {
+interface Duty extends Pick<Kept, "isEdit" | "isReused"> {
   debts: [destination: number, debt: Debt][];
   paid?: number[];
 }
@@ -32,7 +32,7 @@ interface Stored {
   destinations: number[];
   duties: Duty[];
   /** An entry that did not fit is given by its place in the memory, less that of the one before. */
-  kept: [entry: Entry | number, duty: number, key?: string][];
+  kept: [entry: Entry | number, duty: number, since: number, key?: string][];
 }
 
 interface Format2 extends Pick<Stored, "head" | "lost"> {
@@ -50,11 +50,12 @@ export function unpack(bytes: Uint8Array, remembered: Remembered): Contents {
     const { head, lost, destinations, duties } = stored;
     const marks = marksOf(remembered);
     let place = 0;
-    const kept = stored.kept.map(([entry, duty, key]): Kept => {
+    const kept = stored.kept.map(([entry, duty, since, key]): Kept => {
       const { debts, paid, ...rest } = duties[duty];
       return {
         ...rest,
         ...typeof entry === "number" ? { mark: marks[place += entry] ?? { id: 0 } } : { entry },
+        since,
         key: key ?? undefined,
         debts: new Map(debts.map(([at, debt]) => [destinations[at], debt])),
         paid: paid && new Set(paid.map((at) => destinations[at])),
@@ -67,15 +68,15 @@ export function unpack(bytes: Uint8Array, remembered: Remembered): Contents {
 }
 
 function fromFormat2({ head, lost, entries, edited, omitted }: Format2, since: number): Stored {
-  const duty: Duty = { since, debts: [[0, { tries: 0 }]], paid: [] };
+  const duty: Duty = { debts: [[0, { tries: 0 }]], paid: [] };
   const kept: Stored["kept"] = [];
   let last = 0;
   for (const { 0: letter, index } of omitted.matchAll(/[ne]/g)) {
-    kept.push([index - last, Number(letter === "e")]);
+    kept.push([index - last, Number(letter === "e"), since]);
     last = index;
   }
-  for (const entry of entries) kept.push([entry, 0]);
-  for (const entry of edited) kept.push([entry, 1]);
+  for (const entry of entries) kept.push([entry, 0, since]);
+  for (const entry of edited) kept.push([entry, 1, since]);
   return { head, lost, destinations: [ANYONE], duties: [duty, { ...duty, isEdit: true }], kept };
 }
 
@@ -121,11 +122,11 @@ function toStored(contents: Contents, placeOf: (mark: Mark) => number | undefine
     const debts = [...each.debts].map(([name, debt]) => [numbered(destinations, name), debt]);
     const paid = each.paid && [...each.paid].map((name) => numbered(destinations, name));
     const flags = { isEdit: isEdit || undefined, isReused: isReused || undefined };
-    const duty = numbered(duties, JSON.stringify({ since, debts, paid, ...flags }));
-    if (entry) return [entry, duty, key];
+    const duty = numbered(duties, JSON.stringify({ debts, paid, ...flags }));
+    if (entry) return [entry, duty, since, key];
     const step = placeOf(markOf(each))! - last;
     last += step;
-    return [step, duty, ++bare <= MOST_BARE_KEYS ? key : undefined];
+    return [step, duty, since, ++bare <= MOST_BARE_KEYS ? key : undefined];
   });
   return {
     head: contents.head,

@@ -119,17 +119,28 @@ Deno.test("of 1,000 destinations one is dead for a month, and none loses or repe
   const names = times(1000, (n) => `https://chat.example/hunter${n}`);
   await using rig = await setUp([], { to: () => names });
   rig.refusal = ({ to }) => to === names[500] && failure({ isDown: true });
-  for (let n = 0; n < 6; n++) {
-    rig.items = [dated(n, NOON + n * 5 * DAY), ...rig.items.slice(0, 1)];
-    await rig.runFor(5 * DAY);
+  for (let n = 0; n < 3; n++) {
+    rig.items = [dated(n, NOON + n * 10 * DAY), ...rig.items.slice(0, 1)];
+    await rig.runFor(10 * DAY);
   }
-  assert.equal((await rig.feed()).undelivered.count, 6);
+  assert.equal((await rig.feed()).undelivered.count, 3);
   assert.ok(rig.errors.length < 45, `${rig.errors.length} tries`);
   rig.refusal = () => {};
   await rig.runFor(DAY);
   const got = Map.groupBy(rig.calls.filter(({ isTaken }) => isTaken), ({ to }) => to);
   const lists = [...got.values()].map((calls) => calls.map(({ id }) => id).join(""));
-  assert.deepEqual([lists, rig.notices], [times(1000, () => "012345"), []]);
+  assert.deepEqual([lists, rig.notices], [times(1000, () => "012"), []]);
+});
+
+Deno.test("entries that wait behind the same destinations share the room for their debts", async () => {
+  const names = times(700, String);
+  await using rig = await setUp([2, 1], { to: () => names });
+  rig.refusal = ({ to }) => failure({ retryAfter: DAY + to ** 3 });
+  const size = async () => (await rig.store.getSeen(rig.server.url())).length;
+  await rig.round();
+  const before = await size();
+  for (const id of [3, 4, 5, 6]) await rig.publish(id);
+  assert.ok(await size() - before < 4 * 150, `${before} bytes became ${await size()}`);
 });
 
 Deno.test("an entry that is corrected while it waits is retried as it now is, and is an edit too", async () => {

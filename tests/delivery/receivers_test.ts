@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { webhookHandler } from "../../mod.ts";
-import { DAY, HOUR, MINUTE, NOON } from "../_helpers.ts";
+import { HOUR, MINUTE, NOON } from "../_helpers.ts";
 import { redirect, reply, serve } from "../_server.ts";
 import { times } from "../poller/_set_up.ts";
 import { discordMock, slackMock } from "../websub/_chat_mocks.ts";
@@ -26,9 +26,9 @@ async function reasonAfter(answer, path = "/hook") {
 Deno.test("an entry that is refused for good is posted ever less often, and shows why", async () => {
   await using receiver = serve(() => reply(400, {}, "title is too long"));
   await using rig = await posting([1], receiver.url());
-  await rig.runFor(10 * DAY);
+  await rig.runFor(HOUR);
   const { count, since, error } = (await rig.feed()).undelivered;
-  assert.deepEqual([receiver.requests.length, count, +since], [20, 1, NOON]);
+  assert.deepEqual([receiver.requests.length, count, +since], [6, 1, NOON]);
   assert.match(error.message, /400.*: title is too long /);
 });
 

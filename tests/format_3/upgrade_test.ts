@@ -16,7 +16,12 @@ Deno.test("an entry that waits in a store of format 2 keeps its webhook-id, also
     using kv = await openFormat2(folder);
     await using store = await openStore(kv, { namespace: NAMESPACE });
     await using receiver = serve(() => reply(204));
-    const poller = new Poller({ store, now: clockAt(NOON + HOUR).now, fetch: () => reply(304) });
+    const poller = new Poller({
+      store,
+      hostGap: 0,
+      now: clockAt(NOON + HOUR).now,
+      fetch: () => reply(304),
+    });
     assert.equal((await poller.get("http://a.example/feed")).undelivered.count, 1);
     if (movesTo) await poller.move("http://a.example/feed", movesTo);
     for (let round = 0; round < 2; round++) {
@@ -34,7 +39,12 @@ Deno.test("on KV, a worker of format 2 is left a first claim that it cannot read
   using folder = tempFolder();
   using kv = await openFormat2(folder);
   await using store = await openStore(kv, { namespace: NAMESPACE });
-  const poller = new Poller({ store, now: clockAt(NOON + HOUR).now, fetch: () => reply(304) });
+  const poller = new Poller({
+    store,
+    hostGap: 0,
+    now: clockAt(NOON + HOUR).now,
+    fetch: () => reply(304),
+  });
   assert.ok((await poller.pollDue(() => {})).polled > 0);
   const { value: first } = await kv.list({ prefix: ["feedclock", NAMESPACE, "queue"] }).next();
   assert.deepEqual([first.key.at(-1), first.value], [-Infinity, new Uint8Array()]);
