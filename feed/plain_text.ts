@@ -52,6 +52,8 @@ class Page implements TagHandler {
   readonly pieces: string[] = [];
   readonly #source: string;
   readonly #open: OpenElement[] = [];
+  /** How many of each name are open, so that a stray end tag costs no search. */
+  readonly #counts = new Map<string, number>();
   /** What goes before the next text, unless that starts a line. */
   #gap: "" | " " | "\t" | "\n" = "";
   #startsLine = true;
@@ -63,21 +65,23 @@ class Page implements TagHandler {
   startTag(tag: StartTag): void {
     const { name } = tag;
     const open = this.#open;
-    if (open.at(-1)?.name === name && ENDS_AT_SIBLING.has(name)) open.pop();
-    if (open.at(-1)?.name === "p" && BLOCKS.has(name)) open.pop();
+    if (open.at(-1)?.name === name && ENDS_AT_SIBLING.has(name)) this.#close();
+    if (open.at(-1)?.name === "p" && BLOCKS.has(name)) this.#close();
     const isHidden = open.at(-1)?.isHidden || hides(name, tag);
     if (!isHidden) this.#separate(name);
     if (VOID.has(name) || tag.selfClosing) return;
     const keepsSpace = open.at(-1)?.keepsSpace || name === "pre" || name === "textarea";
-    if (open.length === DEEPEST) open.pop();
+    if (open.length === DEEPEST) this.#close();
     open.push({ name, isHidden, keepsSpace });
+    this.#counts.set(name, (this.#counts.get(name) ?? 0) + 1);
   }
 
   endTag({ name }: EndTag): void {
-    const open = this.#open;
-    const index = open.findLastIndex((element) => element.name === name);
-    if (!open.at(index)?.isHidden) this.#separate(name);
-    if (index >= 0) open.length = index;
+    let element = this.#open.at(-1);
+    if (this.#counts.has(name)) {
+      do element = this.#close(); while (element.name !== name);
+    }
+    if (!element?.isHidden) this.#separate(name);
   }
 
   text(start: number, end: number): void {
@@ -90,6 +94,14 @@ class Page implements TagHandler {
     if (spaced.startsWith(" ")) this.#gap ||= " ";
     this.#write(spaced.replace(/^ | $/g, ""));
     if (spaced.endsWith(" ")) this.#gap ||= " ";
+  }
+
+  #close(): OpenElement {
+    const element = this.#open.pop()!;
+    const count = this.#counts.get(element.name)!;
+    if (count > 1) this.#counts.set(element.name, count - 1);
+    else this.#counts.delete(element.name);
+    return element;
   }
 
   #separate(name: string): void {

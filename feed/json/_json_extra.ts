@@ -12,7 +12,11 @@ export function jsonExtra(
   const found: NamedElement[] = [];
   const search = (object: object): void => {
     for (const [name, value] of membersOf(object)) {
-      if (names.has(name)) found.push([name, toElement(value, totals)]);
+      if (names.has(name)) {
+        // A member inside another that was asked for is read twice, and so counts twice.
+        totals.addText(JSON.stringify(value).length);
+        found.push([name, toElement(value, totals)]);
+      }
       if (typeof value === "object") search(value!);
     }
   };
@@ -29,19 +33,17 @@ function membersOf(object: object): [name: string, value: unknown][] {
 }
 
 function toElement(value: unknown, totals: Totals): ExtraElement {
-  if (typeof value !== "object") return extraElement(textOf(value, totals), [], [], totals);
+  if (typeof value !== "object") return extraElement(textOf(value), [], [], totals);
   const attributes = Object.entries(value!).filter(([, member]) => typeof member !== "object")
-    .map(([name, member]): [string, string] => [name, textOf(member, totals)]);
-  const children = membersOf(value!).map(([name, member]): NamedElement => {
-    totals.addText(name.length);
-    return [name, toElement(member, totals)];
-  });
+    .map(([name, member]): [string, string] => [name, textOf(member)]);
+  const children = membersOf(value!).map((
+    [name, member],
+  ): NamedElement => [name, toElement(member, totals)]);
   return extraElement("", attributes, children, totals);
 }
 
-function textOf(value: unknown, totals: Totals): string {
+function textOf(value: unknown): string {
   const text = String(value);
   checkField(text);
-  totals.addText(text.length);
   return withoutControls(text).trim();
 }

@@ -117,6 +117,13 @@ for (const [limit, [code, body]] of Object.entries(BEYOND)) {
   });
 }
 
+Deno.test("JSON members inside each other count again, even if they give nothing", () => {
+  let x = Object.fromEntries(Array.from({ length: 100 }, (_, n) => ["a".repeat(10_000) + n, null]));
+  for (let depth = 0; depth < 40; depth++) x = { x };
+  const body = jsonFeed({ items: [x] });
+  assert.throws(() => extraOf(body, "x"), refusal("too-large", /32000000/));
+});
+
 Deno.test("an extra option that is no list of names is refused with its value", () => {
   for (const [extra, message] of [["x", /array.*"x"/], [["a", 1], /\[1\].*1$/], [["a,b"], /a,b/]]) {
     assert.throws(() => readFeed(item(""), { extra }), { code: "invalid-option", message });
