@@ -21,11 +21,10 @@ const shipped = LAYERS
 /** Every import of the shipped source, with a relative one resolved. */
 const imports = shipped.flatMap((file) => {
   const code = read(file).replace(/\/\*\*[^]*?\*\//g, "");
-  return [...code.matchAll(/(?:from |import\()"([^"]+)"[;)]/g)].map(({ 1: name, index }) => ({
+  return [...code.matchAll(/(?:from |import\()"([^"]+)"[;)]/g)].map(({ 1: name }) => ({
     layer: file.split("/")[0],
     file,
     target: name.startsWith(".") ? posix.join(file, "..", name) : name,
-    isType: /^(import|export) type /m.test(code.slice(code.lastIndexOf(";", index) + 1, index)),
   }));
 });
 
@@ -105,15 +104,26 @@ Deno.test("no shipped folder has more than 20 files", () => {
   assert.deepEqual([...folders.keys()].filter((folder) => folders.get(folder).length > 20), []);
 });
 
-Deno.test("no file imports itself by way of others", () => {
-  // An import of types alone is erased, so it cannot affect the order in which files load.
-  const importsOf = Map.groupBy(imports.filter(({ isType }) => !isType), ({ file }) => file);
-  const checked = new Set();
-  function visit(file, path) {
-    if (checked.has(file)) return;
-    assert.ok(!path.includes(file), [...path.slice(path.indexOf(file)), file].join(" imports "));
-    for (const { target } of importsOf.get(file) ?? []) visit(target, [...path, file]);
-    checked.add(file);
+/** The first circle in a graph that is given as pairs, or nothing. */
+function findCircle(edges) {
+  const [targetsOf, checked] = [Map.groupBy(edges, ([from]) => from), new Set()];
+  function visit(node, path) {
+    if (path.includes(node)) return [...path.slice(path.indexOf(node)), node];
+    if (checked.has(node)) return undefined;
+    checked.add(node);
+    return targetsOf.get(node)?.map(([, to]) => visit(to, [...path, node])).find(Boolean);
   }
-  for (const file of shipped) visit(file, []);
+  return edges.map(([from]) => visit(from, [])).find(Boolean);
+}
+
+Deno.test("no file imports itself by way of others, not even for a type", () => {
+  assert.deepEqual(findCircle([["a", "b"], ["b", "c"], ["c", "b"]]), ["b", "c", "b"]);
+  assert.equal(findCircle(imports.map(({ file, target }) => [file, target])), undefined);
+});
+
+Deno.test("imports go one way between the folders of a layer", () => {
+  // The files at the top of a layer are its doors and its shared types, so each stands for itself.
+  const folderOf = (file) => file.split("/").length > 2 ? posix.dirname(file) : file;
+  const edges = imports.map(({ file, target }) => [folderOf(file), folderOf(target)]);
+  assert.equal(findCircle(edges.filter(([from, to]) => from !== to)), undefined);
 });

@@ -155,3 +155,16 @@ Deno.test("feeds that failed last time hold at most half of the slots", async ()
   await until(() => updated === 50);
   assert.equal(rig.asked.length, 300 + 4 + 50);
 });
+
+Deno.test("a host's rest for hanging ends with the first answer", async () => {
+  const answer = async (url, request, server) => {
+    if (rig.asked.length < 4) return hang(url, request, server);
+    await until(async () => (await rig.poller.stats()).restingHosts.length > 0);
+    return feed();
+  };
+  const options = { perHost: 4, hostGap: 250, timeout: 1000 };
+  await using rig = await setUpHosts(answer, options, onOneHost.slice(0, 4));
+  await rig.poll();
+  const { active, restingHosts } = await rig.poller.stats();
+  assert.deepEqual([active, restingHosts], [1, []]);
+});

@@ -163,3 +163,45 @@ Deno.test("waitForStore rides out an outage, and delivers nothing twice", async 
     "store-back",
   ]]);
 });
+
+Deno.test("a host's rest that was planned under a clock ahead ends when that is corrected", async () => {
+  const answer = () => rig.asked.length === 1 ? reply(429, { "retry-after": 60 }) : feed();
+  await using rig = await setUpHosts(answer, {}, ["http://a.example/"]);
+  rig.clock.time += 3 * DAY;
+  await rig.poll();
+  rig.clock.time -= 3 * DAY;
+  await rig.cron(20 * MINUTE, 10 * MINUTE);
+  assert.equal((await rig.poller.stats()).active, 1);
+});
+
+Deno.test("an outage under a clock that was a year ahead parks no feed", async () => {
+  await using rig = await setUpHosts(feed, {}, hosts(10));
+  rig.isOffline = true;
+  rig.clock.time += 365 * DAY;
+  await rig.poll();
+  rig.clock.time -= 365 * DAY;
+  await rig.poll();
+  rig.isOffline = false;
+  await rig.cron(HOUR, 10 * MINUTE);
+  assert.equal((await rig.poller.stats()).active, 10);
+});
+
+Deno.test("a refresh works after the clock is set back by half an hour", async () => {
+  await using rig = await setUpHosts(feed, {}, ["http://a.example/"]);
+  await rig.poll();
+  rig.clock.time -= 30 * MINUTE;
+  await rig.poller.refresh("http://a.example/");
+  assert.deepEqual(await rig.poll(), ["unchanged /"]);
+});
+
+Deno.test("when anything answers after an outage, the waiting feeds are polled at once", async () => {
+  await using rig = await setUpHosts(feed, {}, hosts(10));
+  rig.isOffline = true;
+  await rig.cron(22 * MINUTE, 20 * MINUTE);
+  rig.clock.time -= 18 * MINUTE;
+  rig.isOffline = false;
+  await rig.poller.add("http://new.example/");
+  await rig.poll();
+  await rig.poll();
+  assert.equal((await rig.poller.stats()).active, 11);
+});

@@ -1,0 +1,117 @@
+// The order in which feeds get their turns, and what waiting for a host costs.
+import assert from "node:assert/strict";
+import { DAY, HOUR, MINUTE, NOON, until } from "../_helpers.ts";
+import { reply, rss } from "../_server.ts";
+import { dated, running, setUpHosts, times } from "./_set_up.ts";
+
+const feed = (headers) => reply(200, headers, rss());
+const oneIn = (seconds) => ({ "x-ratelimit-remaining": 0, "x-ratelimit-reset": seconds });
+const onOneHost = (count) => times(count, (n) => `http://a.example/${n}`);
+const onManyHosts = (count) => times(count, (n) => `http://site${n}.example/`);
+
+/** Counts the rows that are written from now on. */
+function countWrites(store) {
+  const [counter, write] = [{ rows: 0 }, store.writeFeeds.bind(store)];
+  store.writeFeeds = (writes, ...rest) => (counter.rows += writes.length, write(writes, ...rest));
+  return counter;
+}
+
+Deno.test("a feed that failed once gets its turn at a host that is never idle", async () => {
+  const urls = onOneHost(30);
+  const answer = () => (rig.clock.time += MINUTE, rig.asked.length === 1 ? reply(500) : feed());
+  const options = { perHost: 1, interval: 15 * MINUTE, lease: DAY, timeout: HOUR };
+  await using rig = await setUpHosts(answer, options, urls);
+  await using _ = running(rig.poller);
+  await until(() => rig.asked.length >= 60);
+  assert.ok(rig.asked.slice(1, 60).includes(rig.asked[0]));
+});
+
+Deno.test("a feed that failed once gets its turn although every round is cut short", async () => {
+  const answer = () => rig.asked.length === 1 ? reply(500) : feed();
+  await using rig = await setUpHosts(answer, { concurrency: 2, interval: HOUR }, onManyHosts(40));
+  for (let round = 0; round < 10; round++, rig.clock.time += 2 * HOUR) {
+    const [stopper, last] = [new AbortController(), rig.asked.length + 10];
+    const stopAtLast = () => void (rig.asked.length >= last && stopper.abort());
+    await assert.rejects(rig.poller.pollDue(stopAtLast, stopper), { name: "AbortError" });
+  }
+  assert.ok(rig.asked.slice(1).includes(rig.asked[0]));
+});
+
+Deno.test("a paced host with 12,000 due feeds does not hold up other hosts", async () => {
+  const answer = ({ host }) => feed(host === "a.example" ? oneIn(2) : {});
+  await using rig = await setUpHosts(answer, { now: undefined }, onOneHost(12_000));
+  await using _ = running(rig.poller);
+  await until(() => rig.asked.length > 0);
+  await rig.poller.add(onManyHosts(20));
+  await until(() => rig.asked.filter((url) => url.includes("site")).length === 20);
+  assert.ok(rig.asked.length < 60, `${rig.asked.length} requests`);
+});
+
+Deno.test("feeds that wait for their host are not written again at each of its requests", async () => {
+  await using rig = await setUpHosts(() => feed(oneIn(60)), { perHost: 1 }, onOneHost(200));
+  const written = countWrites(rig.store);
+  await rig.cron(20 * MINUTE, MINUTE);
+  assert.equal(rig.asked.length, 20);
+  assert.ok(written.rows >= 200 && written.rows <= 600, `${written.rows} rows`);
+});
+
+for (
+  const [name, away] of [["20 minutes", 20 * MINUTE], ["7 hours", 7 * HOUR], ["a year", 365 * DAY]]
+) {
+  Deno.test(`being away for ${name} once does not slow a host's line`, async () => {
+    await using rig = await setUpHosts(() => feed(oneIn(60)), { perHost: 1 }, onOneHost(30));
+    await rig.cron(away, away);
+    await rig.cron(30 * 2 * 5 * MINUTE, 5 * MINUTE);
+    assert.equal(new Set(rig.asked).size, 30);
+  });
+}
+
+Deno.test("waiting feeds move up when their host lifts its limit", async () => {
+  const answer = () => feed(rig.asked.length <= 3 ? oneIn(600) : {});
+  await using rig = await setUpHosts(answer, { perHost: 1 }, onOneHost(100));
+  await rig.cron(2 * HOUR, MINUTE);
+  assert.equal(new Set(rig.asked).size, 100);
+});
+
+Deno.test("one long rest teaches no pace", async () => {
+  const answer = () => rig.asked.length === 1 ? reply(429, { "retry-after": 7200 }) : feed();
+  await using rig = await setUpHosts(answer, { perHost: 1 }, onOneHost(50));
+  await rig.cron(2 * HOUR + 10 * MINUTE, 5 * MINUTE);
+  assert.equal((await rig.poller.stats()).active, 50);
+});
+
+Deno.test("a daily cron job polls quiet feeds every day", async () => {
+  const quiet = rss(times(20, (n) => dated(n, NOON - (100 + n) * 30 * DAY)));
+  const answer = () => (rig.clock.time += 100, reply(200, {}, quiet));
+  await using rig = await setUpHosts(answer, {}, onManyHosts(20));
+  for (let day = 0; day < 5; day++) {
+    rig.clock.time = NOON + day * DAY;
+    await rig.poll();
+  }
+  assert.equal(rig.asked.length, 100);
+});
+
+Deno.test("a host that limits with 503 and Retry-After is paced like one that says 429", async () => {
+  let [freeAt, refused] = [0, 0];
+  const answer = () => {
+    if (rig.clock.time < freeAt) return refused++, reply(503, { "retry-after": 60 });
+    freeAt = rig.clock.time + MINUTE;
+    return feed();
+  };
+  await using rig = await setUpHosts(answer, { perHost: 1 }, onOneHost(20));
+  await rig.cron(HOUR, MINUTE);
+  const read = (await Array.fromAsync(rig.poller.list())).filter(({ lastPolled }) => lastPolled);
+  assert.equal(read.length, 20);
+  assert.ok(refused <= 50, `${refused} refusals`);
+});
+
+for (const seconds of [60, 86_400]) {
+  Deno.test(`one feed's 503 with Retry-After ${seconds} does not rest its host`, async () => {
+    const answer = ({ pathname }) =>
+      pathname === "/0" ? reply(503, { "retry-after": seconds }) : feed();
+    await using rig = await setUpHosts(answer, { perHost: 1 }, onOneHost(10));
+    await rig.cron(HOUR, 10 * MINUTE);
+    const { active, restingHosts } = await rig.poller.stats();
+    assert.deepEqual([active, restingHosts], [9, []]);
+  });
+}
