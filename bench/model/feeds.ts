@@ -225,7 +225,8 @@ export class Feeds {
     }
     const { host } = new URL(info.url);
     const isToldElsewhere = feed.toldToWaitBy.length > 0 && !feed.toldToWaitBy.includes(host);
-    if (info.reason === "retry-after" && isToldElsewhere && !this.limitingHosts.has(host)) {
+    const waits = info.reason === "retry-after" && +info.nextPoll > this.#timeline.now;
+    if (waits && isToldElsewhere && !this.limitingHosts.has(host)) {
       this.#timeline.fail(3, `${info.url} waits for the Retry-After of another host`);
     }
     const mayWait = OUTRANK_REFRESH.includes(info.reason) ||
