@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
-const NAMES = ["timing", "feed", "headline", "poller", "entries", "replay", "start"];
+const NAMES = ["timing", "feed", "headline", "service", "poller", "entries", "replay", "start"];
 const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
 const chosen = Deno.args.filter((word) => NAMES.includes(word));
@@ -16,7 +16,13 @@ if (given !== undefined && !existsSync(`${given}/feeds`)) {
 const shared = given ?? here("../../shared");
 
 for (const name of chosen.length > 0 ? chosen : NAMES) {
-  const args = ["run", "-qA", here(`${name}.ts`), ...existsSync(shared) ? [shared] : []];
+  const args = [
+    "run",
+    "-qA",
+    "--unstable-kv",
+    here(`${name}.ts`),
+    ...existsSync(shared) ? [shared] : [],
+  ];
   const { success } = await new Deno.Command(Deno.execPath(), { args }).spawn().status;
   if (!success) Deno.exitCode = 1;
 }

@@ -5,7 +5,6 @@
 // with one new entry. Ours has its store on disk and the default limits: with one due feed a host,
 // `hostGap` is enforced and causes no wait. The contenders take turns, each in its own process, and
 // the figures are medians. `--against` adds the poller of another checkout, on Deno.
-// Node takes far longer over a TLS handshake, so it polls 500 of the hosts.
 // It needs openssl, npm, and a system on which all of 127.0.0.0/8 is loopback, as on Linux.
 import { deepStrictEqual } from "node:assert";
 import { resolve } from "node:path";
@@ -44,7 +43,7 @@ await using stack = new AsyncDisposableStack();
 const folder = Deno.makeTempDirSync({ prefix: "feedclock-bench-" });
 stack.defer(() => Deno.removeSync(folder, { recursive: true }));
 const server = stack.use(startChild([...denoCommand("server.ts"), shared, folder, `${HOSTS}`]));
-const allUrls = (await server.read<string[]>()).map((origin) => `${origin}/feed`);
+const urls = (await server.read<string[]>()).map((origin) => `${origin}/feed`);
 
 interface Contender {
   name: string;
@@ -58,7 +57,6 @@ async function start(
   name: string,
   kind: Setup["contender"],
   runtime: Runtime,
-  urls: string[],
 ): Promise<Contender> {
   const ca = `${folder}/ca.pem`;
   const child = stack.use(startChild(runtime.command, { DENO_CERT: ca, NODE_EXTRA_CA_CERTS: ca }));
@@ -92,14 +90,12 @@ function median({ results }: Contender, field: "time" | "cpu"): number {
   return results.map((result) => result[field]).sort((a, b) => a - b)[results.length >> 1];
 }
 
-async function compare(runtime: Runtime, hosts: number, other?: Runtime): Promise<void> {
-  // In whole tens, which keep the mix of answers.
-  const urls = allUrls.filter((_, host) => Math.floor(host / 10) % (HOSTS / hosts) === 0);
+async function compare(runtime: Runtime, other?: Runtime): Promise<void> {
   const contenders = [
-    await start("bare `fetch` loop", "bare", runtime, urls),
-    await start("`fetch`, rss-parser and a set", "handMade", runtime, urls),
-    await start("feedclock", "feedclock", runtime, urls),
-    ...other ? [await start(other.modules.feedclock, "feedclock", other, urls)] : [],
+    await start("bare `fetch` loop", "bare", runtime),
+    await start("`fetch`, rss-parser and a set", "handMade", runtime),
+    await start("feedclock", "feedclock", runtime),
+    ...other ? [await start(other.modules.feedclock, "feedclock", other)] : [],
   ];
   for (let round = 0; round < WARM_UP_ROUNDS + Number(turns); round++) {
     // The other two need only their first reading to warm up.
@@ -113,12 +109,12 @@ async function compare(runtime: Runtime, hosts: number, other?: Runtime): Promis
     ["poller", "polls a second", "share of the bare loop", "CPU time a poll (µs)"],
     contenders.map((contender) => [
       contender.name,
-      Math.round(hosts / median(contender, "time") * SECOND).toLocaleString("en"),
+      Math.round(HOSTS / median(contender, "time") * SECOND).toLocaleString("en"),
       (median(contenders[0], "time") / median(contender, "time")).toFixed(2),
-      Math.round(median(contender, "cpu") / hosts * 1000),
+      Math.round(median(contender, "cpu") / HOSTS * 1000),
     ]),
   );
 }
 
-if (only !== "node") await compare(onDeno(), HOSTS, against ? onDeno(resolve(against)) : undefined);
-if (only !== "deno") await compare(onNode(folder), 500);
+if (only !== "node") await compare(onDeno(), against ? onDeno(resolve(against)) : undefined);
+if (only !== "deno") await compare(onNode(folder));

@@ -6,7 +6,7 @@
 import { WEEK } from "../internal/units.ts";
 import { openStore, type Store } from "../mod.ts";
 import { bestTimes, printTable } from "./_report.ts";
-import { countingBytes } from "./poller/count_bytes.ts";
+import { countingWrites } from "./poller/count_writes.ts";
 import {
   bareLoop,
   expectCount,
@@ -50,7 +50,7 @@ async function notModified(name: string, due: number, oneIn: number): Promise<st
     async () => expectCount("304s", (await pollRound(store, round++)).notModified, urls.length),
   ]);
   using kv = await Deno.openKv(location);
-  const counter = countingBytes(kv);
+  const counter = countingWrites(kv);
   await using counted = await openStore(counter.kv);
   expectCount("304s", (await pollRound(counted, round)).notModified, urls.length);
   return [...rateRow(name, urls.length, times), `${Math.round(counter.bytes / urls.length)}`];

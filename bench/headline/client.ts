@@ -3,6 +3,10 @@
 // it answers with a `Result`.
 import process from "node:process";
 import { createInterface } from "node:readline";
+import tls from "node:tls";
+
+// Some builds of OpenSSL prefer P-384, whose handshake would hide all other costs on Node.
+tls.DEFAULT_ECDH_CURVE = "X25519:P-256";
 
 export interface Setup {
   contender: keyof typeof CONTENDERS;

@@ -13,11 +13,17 @@ export function spawnScript(name: string, args: string[]): Deno.ChildProcess {
   }).spawn();
 }
 
-export async function startServer(shared?: string): Promise<{ origin: string } & AsyncDisposable> {
-  const child = spawnScript("./server.ts", shared ? [shared] : []);
+export async function startServer(
+  shared: string = "",
+  hosts: number = 1,
+): Promise<{ origin: string; origins: string[] } & AsyncDisposable> {
+  const child = spawnScript("./server.ts", [shared, `${hosts}`]);
   const { value } = await child.stdout.getReader().read();
+  const ports: number[] = JSON.parse(new TextDecoder().decode(value));
+  const origins = ports.map((port) => `http://127.0.0.1:${port}`);
   return {
-    origin: `http://127.0.0.1:${parseInt(new TextDecoder().decode(value))}`,
+    origin: origins[0],
+    origins,
     async [Symbol.asyncDispose](): Promise<void> {
       await child.stdin.close();
       await child.status;

@@ -12,24 +12,35 @@ const ROWS_AT_ONCE = 1000;
 const COLUMNS = "url, due, leased, stamp::int8, parts AS record";
 const SELECT_ROWS = `SELECT ${COLUMNS} FROM feedclock_feeds`;
 
-// `due < 'Infinity'` lets PostgreSQL use the partial index, here and in nextDue. The advisory lock
+// `queued < 'Infinity'` lets PostgreSQL use the partial index, here and in nextDue. The advisory lock
 // on the new stamp lets a retry wait for this statement to end.
 const CLAIM = `
   WITH due AS MATERIALIZED (
-    SELECT key, host, due FROM feedclock_feeds
+    SELECT key, host, queued FROM feedclock_feeds
     WHERE (SELECT pg_advisory_xact_lock_shared($9::int8)) IS NOT NULL
-      AND namespace = $1 AND due <= $2 AND due < 'Infinity' AND (NOT leased OR due <= $3)
-      AND stamp <> $4 AND host <> ALL ($5)
-    ORDER BY due LIMIT $6 FOR UPDATE SKIP LOCKED
+      AND namespace = $1 AND queued <= $2 AND queued < 'Infinity'
+      AND (NOT leased OR due <= least($2, $3)) AND stamp <> $4 AND host <> ALL ($5)
+    ORDER BY queued LIMIT $6 FOR UPDATE SKIP LOCKED
   ), ranked AS (
-    SELECT key, due AS was_due, row_number() OVER (PARTITION BY host ORDER BY due, key) AS rank
+    SELECT key, queued, row_number() OVER (PARTITION BY host ORDER BY queued, key) AS rank
     FROM due
   ), claimed AS (
-    UPDATE feedclock_feeds SET due = $8, leased = true, stamp = $9::int8
+    UPDATE feedclock_feeds SET due = $8, queued = least(queued, $8), leased = true, stamp = $9::int8
     WHERE namespace = $1 AND key = ANY (ARRAY(SELECT key FROM ranked WHERE rank <= $7))
     RETURNING key, url, due, leased, stamp, parts
   )
-  SELECT ${COLUMNS} FROM claimed JOIN ranked USING (key) ORDER BY was_due, key`;
+  SELECT ${COLUMNS} FROM claimed JOIN ranked USING (key) ORDER BY queued, key`;
+
+// Only the leased rows before the first free one can be due sooner than that one.
+const NEXT_DUE = `
+  SELECT least(first.due, (
+    SELECT min(due) FROM feedclock_feeds
+    WHERE namespace = $1 AND queued < first.due AND queued < 'Infinity'
+  )) AS due
+  FROM (
+    SELECT coalesce(min(queued), 'Infinity') AS due FROM feedclock_feeds
+    WHERE namespace = $1 AND queued < 'Infinity' AND NOT leased
+  ) AS first`;
 
 export function postgresFeeds(database: Database, namespace: string): FeedStore {
   const { query } = database;
@@ -38,7 +49,7 @@ export function postgresFeeds(database: Database, namespace: string): FeedStore 
   async function findClaimed(query: Query, { stamp, leaseEnd }: ClaimRequest): Promise<FeedRow[]> {
     await query("SELECT pg_advisory_xact_lock($1)", [stamp]);
     return await query<FeedRow>(
-      `${SELECT_ROWS} WHERE namespace = $1 AND due = $2 AND due < 'Infinity' AND leased
+      `${SELECT_ROWS} WHERE namespace = $1 AND queued <= $2 AND queued < 'Infinity' AND leased
        AND stamp = $3 ORDER BY key`,
       [namespace, leaseEnd, stamp],
     );
@@ -62,7 +73,7 @@ export function postgresFeeds(database: Database, namespace: string): FeedStore 
     },
     async getSeen(url): Promise<Uint8Array> {
       const [row] = await query<{ seen: Uint8Array }>(
-        "SELECT seen FROM feedclock_feeds WHERE namespace = $1 AND key = $2",
+        "SELECT seen FROM feedclock_seen WHERE namespace = $1 AND key = $2",
         [namespace, shortKey(url)],
       );
       return row?.seen ?? NO_BYTES;
@@ -98,11 +109,7 @@ export function postgresFeeds(database: Database, namespace: string): FeedStore 
         return await query<FeedRow>(CLAIM, [namespace, ...values]);
       }),
     async nextDue(): Promise<number> {
-      const [{ due }] = await query<{ due: number | null }>(
-        "SELECT min(due) AS due FROM feedclock_feeds WHERE namespace = $1 AND due < 'Infinity'",
-        [namespace],
-      );
-      return due ?? Infinity;
+      return (await query<{ due: number }>(NEXT_DUE, [namespace]))[0].due;
     },
     ...postgresSharedState(database, namespace),
   };

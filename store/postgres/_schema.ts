@@ -56,8 +56,25 @@ const FORMAT_2 = `
   UPDATE feedclock_format SET version = 2`;
 
 // The records have a new layout, so a running worker of format 2 is made to fail in the same way.
+// The rest keeps down what a poll writes. An update copies its whole row, so `seen` has a table of
+// its own. `queued` is `due`, except that a lease leaves it as it was. A lease thus changes no index,
+// and with room on its page PostgreSQL logs only the bytes that differ. Setting the column's type
+// fills it by rewriting the table, which also frees the room that `seen` took.
 const FORMAT_3 = `
   ALTER TABLE feedclock_feeds RENAME COLUMN state TO parts;
+  CREATE TABLE feedclock_seen (
+    namespace text NOT NULL,
+    key text COLLATE "C" NOT NULL,
+    seen bytea NOT NULL,
+    PRIMARY KEY (key, namespace)
+  );
+  INSERT INTO feedclock_seen SELECT namespace, key, seen FROM feedclock_feeds;
+  DROP INDEX feedclock_feeds_due;
+  ALTER TABLE feedclock_feeds SET (fillfactor = 50);
+  ALTER TABLE feedclock_feeds DROP COLUMN seen, ADD COLUMN queued double precision;
+  ALTER TABLE feedclock_feeds ALTER queued TYPE double precision USING due, ALTER queued SET NOT NULL;
+  CREATE INDEX feedclock_feeds_queue ON feedclock_feeds (namespace, queued) WHERE queued < 'Infinity';
+  ALTER TABLE feedclock_turns SET (fillfactor = 50);
   UPDATE feedclock_format SET version = 3`;
 
 /** The script at index N turns format N into the next. An empty database has format 0. */

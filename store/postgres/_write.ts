@@ -10,14 +10,14 @@ const WRITE = `
       $9::bytea[], $10::bytea[]
     ) AS w (key, url, host, expect, due, leased, stamp, record, seen)
   ), inserted AS (
-    INSERT INTO feedclock_feeds
-    SELECT $1, key, url, host, due, leased, stamp, record, coalesce(seen, '') FROM w
+    INSERT INTO feedclock_feeds (namespace, key, url, host, due, leased, stamp, parts, queued)
+    SELECT $1, key, url, host, due, leased, stamp, record, due FROM w
     WHERE expect IS NULL AND record IS NOT NULL
     ON CONFLICT DO NOTHING RETURNING key
   ), updated AS (
     UPDATE feedclock_feeds f
     SET due = w.due, leased = w.leased, stamp = w.stamp, parts = w.record,
-        seen = coalesce(w.seen, f.seen)
+        queued = CASE WHEN w.leased THEN least(f.queued, w.due) ELSE w.due END
     FROM w
     WHERE f.namespace = $1 AND f.key = w.key AND f.stamp = w.expect AND w.record IS NOT NULL
     RETURNING f.key
@@ -25,6 +25,12 @@ const WRITE = `
     DELETE FROM feedclock_feeds f USING w
     WHERE f.namespace = $1 AND f.key = w.key AND f.stamp = w.expect AND w.record IS NULL
     RETURNING f.key
+  ), seen_set AS (
+    INSERT INTO feedclock_seen SELECT $1, key, coalesce(seen, '') FROM w
+    WHERE key IN (TABLE inserted) OR seen IS NOT NULL AND key IN (TABLE updated)
+    ON CONFLICT (key, namespace) DO UPDATE SET seen = excluded.seen
+  ), seen_deleted AS (
+    DELETE FROM feedclock_seen WHERE namespace = $1 AND key IN (TABLE deleted)
   ), absent AS (
     SELECT key FROM w
     WHERE expect IS NULL AND record IS NULL

@@ -27,9 +27,11 @@ const STEPS = {
 
   async "workers that start together upgrade once, and an old worker fails"(postgres, location) {
     await postgres.load(location, `${ROOT}tests/format_1/store.sql`);
-    const before = await postgres.sql(location, "TABLE feedclock_feeds");
+    const before = await postgres.sql(location, "TABLE feedclock_feeds ORDER BY key, namespace");
     await openTogether(withSetting(location, REPEATABLE_READ));
-    assert.equal(await postgres.sql(location, "TABLE feedclock_feeds"), before);
+    const after = `SELECT namespace, key, url, host, due, leased, stamp, parts, seen
+      FROM feedclock_feeds JOIN feedclock_seen USING (key, namespace) ORDER BY key, namespace`;
+    assert.equal(await postgres.sql(location, after), before);
     await assert.rejects(postgres.sql(location, "SELECT record FROM feedclock_feeds"), /"record"/);
   },
 

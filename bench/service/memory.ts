@@ -1,0 +1,39 @@
+import { expectCount } from "../poller/rig.ts";
+import { importCheckout } from "./checkout.ts";
+
+const TURNS = 5;
+/** Loaded before the command, to print its peak when it ends. Linux alone keeps that figure. */
+const REPORT_PEAK = `addEventListener("unload", () =>
+  console.error(/VmHWM:.*/.exec(Deno.readTextFileSync("/proc/self/status"))[0]));`;
+
+/** The median peaks of `feedclock poll` in megabytes: with no feeds, and with `urls` all new. */
+export async function commandMemory(
+  checkout: string,
+  folder: string,
+  urls: string[],
+): Promise<number[]> {
+  const { openStore, Poller } = await importCheckout(checkout);
+  const preload = `${folder}/report_peak.js`;
+  Deno.writeTextFileSync(preload, REPORT_PEAK);
+
+  async function peakOf(feeds: string[]): Promise<number> {
+    const path = `${folder}/${crypto.randomUUID()}.db`;
+    await using store = await openStore(path);
+    const poller = new Poller({ store });
+    await poller.add(feeds);
+    const command = [`${checkout}/cli/main.ts`, "poll", "--store", path];
+    const args = ["run", "-qA", "--unstable-kv", "--preload", preload, ...command];
+    const { stderr } = await new Deno.Command(Deno.execPath(), { args, stdout: "null" }).output();
+    const infos = await Array.fromAsync(poller.list());
+    expectCount("Polls", infos.filter(({ lastPolled }) => lastPolled).length, feeds.length);
+    return Number(/VmHWM:\s*(\d+)/.exec(new TextDecoder().decode(stderr))![1]) * 1024;
+  }
+
+  const medians = [];
+  for (const feeds of [[], urls]) {
+    const peaks = [];
+    while (peaks.length < TURNS) peaks.push(await peakOf(feeds));
+    medians.push(Math.round(peaks.sort((a, b) => a - b)[TURNS >> 1] / 1e6));
+  }
+  return medians;
+}
