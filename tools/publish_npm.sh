@@ -8,7 +8,7 @@ version=$(node -p 'require("./package.json").version')
 
 if ! versions=$(npm view "$name" versions --json); then
   echo "Could not list the versions of $name on npm, so nothing was published." >&2
-  echo "If this is the first release, publish it by hand: see docs/releasing.md." >&2
+  echo "If the package is not on npm yet, publish it by hand: see docs/releasing.md." >&2
   exit 1
 fi
 if grep -qF "\"$version\"" <<<"$versions"; then

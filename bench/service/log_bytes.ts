@@ -34,16 +34,18 @@ export async function logBytes(
     const url = new URL(location);
     url.searchParams.set("options", `-c search_path=${schema}`);
     await using store = await openStore(url.href);
-    let [logBefore, sizeBefore] = [0, 0];
+    let [logBefore, sizeBefore, polls] = [0, 0, 0];
     for (let round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
       if (round === 1) sizeBefore = await valueOf(SIZE);
-      if (round === WARM_UP_ROUNDS) logBefore = await logged();
+      if (round === WARM_UP_ROUNDS) [logBefore, polls] = [await logged(), 0];
       const now = (): number => Date.now() + round * 13 * HOUR;
-      const poller = new Poller({ store, maxAge: 12 * HOUR, hintPolicy: "ignore", now });
+      const poller = new Poller({ store, maxAge: 12 * HOUR, now });
       if (round === 0) await poller.add(urls);
-      expectCount("Polls", (await poller.pollDue(() => {})).polled, urls.length);
+      const { polled, failed } = await poller.pollDue(() => {});
+      expectCount("Failed polls", failed, 0);
+      polls += polled;
     }
-    figures.push(((await logged() - logBefore) / ROUNDS / urls.length).toFixed(0));
+    figures.push(((await logged() - logBefore) / polls).toFixed(0));
     growth = await valueOf(SIZE) / sizeBefore;
     await client.query(`DROP SCHEMA ${schema} CASCADE`);
   }

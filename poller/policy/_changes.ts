@@ -63,7 +63,8 @@ export function woken(
 export function hurried(state: State, reason: "refresh" | "clock-jump", now: number): State {
   const { undelivered } = state;
   if (undelivered.count === 0 && undelivered.goneSince === undefined) return state;
-  return { ...state, undelivered: { ...undelivered, hurry: { at: now, reason }, plannedAt: now } };
+  const [hurry, documentAt] = [{ at: now, reason }, undelivered.documentAt && now];
+  return { ...state, undelivered: { ...undelivered, hurry, documentAt, plannedAt: now } };
 }
 
 /** Nothing if the feed is neither gone nor failing. */

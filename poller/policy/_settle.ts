@@ -31,6 +31,8 @@ export interface PollResult {
   candidate?: Address["announced"];
   /** The entries are the feed's first reading, and no handler has resolved for them. */
   leavesFirst?: boolean;
+  /** It has given the handler those kept entries that were due, if any were. */
+  hasOffered?: boolean;
   /** How it went with the handler, if that was called. */
   handling?: Handling;
 }
@@ -106,7 +108,7 @@ function withLongerWait(address: Address, { notBefore = 0, lastTried }: Address)
 function undeliveredAfter(
   stored: State,
   { isGone }: Address,
-  { asked, decision, handling, leavesFirst, now }: PollResult,
+  { asked, decision, handling, hasOffered, leavesFirst, now }: PollResult,
   backlog: BacklogSummary | undefined,
 ): Undelivered {
   const old = stored.undelivered;
@@ -118,9 +120,9 @@ function undeliveredAfter(
   }
   if (!isGone || handling?.heardGone) next.goneSince = undefined;
   else if (decision) next.goneSince = now;
+  if (hasOffered && old.hurry?.at === asked.undelivered.hurry?.at) next.hurry = undefined;
   if (!handling) return withRetryTime(next, now);
   const { ending, error } = handling;
-  if (old.hurry?.at === asked.undelivered.hurry?.at) next.hurry = undefined;
   if (ending !== "stopped") next.failures = ending === "threw" ? old.failures + 1 : 0;
   next.error = error ?? (next.count + next.failures > 0 ? old.error : undefined);
   // What a handler as a whole has refused comes with the next poll, unless none is being planned.

@@ -44,8 +44,8 @@ export class Poll {
   constructor(round: PollParts, lease: Lease) {
     this.#round = round;
     this.#lease = lease;
-    this.#permit = permitFor(round, lease);
     this.#result = { url: lease.row.url, asked: lease.state, now: round.config.client.now() };
+    this.#permit = permitFor(round, lease, this.#result);
   }
 
   /** Rejects only if the store does. `onDequeued` is called when the wait for the host is over. */
@@ -179,6 +179,7 @@ export class Poll {
     });
     if (told.tookUpdate) result.leavesFirst = false;
     result.handling = told.handling;
+    result.hasOffered = isOurTurn;
     if (this.#answer || told.handling) this.#count(told);
   }
 

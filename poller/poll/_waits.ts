@@ -25,16 +25,16 @@ export interface Dispatch extends Traffic {
 }
 
 /** A poll's leave to send requests, which is checked again before each of them. */
-export function permitFor(round: Dispatch, lease: Lease): Permit {
+export function permitFor(round: Dispatch, lease: Lease, poll: Pick<PollResult, "url">): Permit {
   const { config: { client }, hosts, leases, mode, signal } = round;
-  const { row: { url }, state: { plan, address } } = lease;
+  const { plan, address } = lease.state;
   let readAt = Date.now();
   return new Permit(round, {
     kind: plan.interrupted || address.failures > 0 ? "suspect" : "sound",
 
     holdAt(host, isFirst): ReturnType<typeof holdBack> {
       const { state } = lease;
-      if (signal.aborted || lease.isLost || lease.row.url !== url) return "unwanted";
+      if (signal.aborted || lease.isLost || lease.row.url !== poll.url) return "unwanted";
       if (host === NO_HOST) return isPaused(state) ? "unwanted" : undefined;
       if (isDormant(state)) return "unwanted";
       const now = client.now();

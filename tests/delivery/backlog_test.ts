@@ -89,3 +89,10 @@ Deno.test("an entry is retried as it was read, with its extra, whatever the acti
   await rig.round(MINUTE);
   assert.deepEqual([rig.calls[1].entry, read.extra["x:a"][0].text], [read, "Text"]);
 });
+
+Deno.test("refresh makes the entries that did not fit due too", async () => {
+  await using rig = await overflowing();
+  await rig.poller.refresh(rig.server.url());
+  await rig.round();
+  assert.deepEqual(rig.taken("b"), ALL);
+});

@@ -65,7 +65,7 @@ Deno.test("older pages bring all that came since the last poll", async () => {
   assert.deepEqual([rig.server.requests.length, rig.calls.at(-1).event.gap], [4, false]);
 });
 
-for (const [hours, pages] of [[2, 1]]) {
+for (const [hours, pages] of [[2, 1], [8, 3]]) {
   Deno.test(`a move to a feed that looks all new reads ${hours} hours back, and not its archive`, async () => {
     await using rig = await setUp([], {}, { interval: HOUR });
     rig.answer = (request) => paged("old", 0, request);

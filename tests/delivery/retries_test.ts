@@ -199,3 +199,12 @@ for (
     assert.equal(rig.server.requests.length, 2);
   });
 }
+
+Deno.test("a refresh that can neither ask nor retry leaves the feed waiting", async () => {
+  await using rig = await setUp([1]);
+  rig.answer = () => reply(200, { "retry-after": "7200" }, rss([1]));
+  rig.refusal = () => failure({ retryAfter: HOUR });
+  await rig.round();
+  await rig.poller.refresh(rig.server.url());
+  assert.deepEqual([await rig.round(), await rig.wait()], [[], HOUR]);
+});

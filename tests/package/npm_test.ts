@@ -64,7 +64,7 @@ async function checkCommand(withNode) {
   assert.equal(JSON.parse((await poll()).stdout).id, "1");
   assert.deepEqual(await poll(), {
     stdout: "",
-    stderr: "0 new entries, 0 not modified (304), 1 not yet due, 0 failed\n",
+    stderr: "0 new entries; 1 feed: 0 changed, 0 not modified (304), 1 not yet due, 0 failed\n",
   });
   assert.equal(server.requests.length, 1);
 }

@@ -355,7 +355,7 @@ Deno.test("an event gives the body as text, whatever its encoding", async () => 
   assert.equal(event.text, text);
 });
 
-Deno.test("a store of the first release takes settings, backlogs and host rests", async () => {
+Deno.test("a store of format 1 takes settings, backlogs and host rests", async () => {
   await using rig = await setUp(feed, { onError() {}, hostGap: 1 });
   const { takeTurns: _turns, getNote: _get, setNote: _set, ...store } = rig.store;
   store.pauseHost = ({ host, until, strikes }) => rig.store.pauseHost({ host, until, strikes });

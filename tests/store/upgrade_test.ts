@@ -80,7 +80,7 @@ Deno.test("an upgrade that was overtaken overwrites nothing", async () => {
   assert.deepEqual([await removal, await store.getFeed(url)], [[true], undefined]);
 });
 
-Deno.test("a worker of the first release is left a first page that it cannot read", async () => {
+Deno.test("a worker of format 1 is left a first page that it cannot read", async () => {
   using folder = tempFolder();
   using kv = await openFixture(folder);
   for (const namespace of ["default", "was empty"]) {

@@ -183,7 +183,7 @@ Deno.test("two workers subscribe and renew each feed once, each with its own cal
   }
 });
 
-Deno.test("a store with only the members of the first release will do", async () => {
+Deno.test("a store with no optional members will do", async () => {
   await using whole = await openStore(":memory:");
   const { takeTurns: _, getNote: _get, setNote: _set, ...store } = whole;
   await using rig = await proven({ store });
