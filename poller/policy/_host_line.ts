@@ -41,7 +41,7 @@ export interface Rhythm {
 
 /** After a request was served, `gap` after the one before. */
 export function afterServing(old: Rhythm, gap: number, namesWait: boolean): Rhythm {
-  const isClose = gap * MUCH < (old.spacing ?? Infinity);
+  const isClose = gap < (old.spacing! / MUCH || Math.max(old.wait, MINUTE));
   const close = (isClose ? old.close : 0) + (namesWait ? 0 : 1);
   const hasProvedQuicker = !namesWait && close >= 2 * old.burst;
   const spacing = hasProvedQuicker ? undefined : old.spacing;

@@ -38,9 +38,10 @@ export class Database {
     return (await this.#read([key]))[0];
   }
 
-  async getMany(keys: Key[]): Promise<Entry[]> {
-    return (await mapConcurrently(batchesOf(keys, KEYS_PER_READ), (some) => this.#read(some)))
-      .flat();
+  /** Each run of `together` keys is read in one snapshot. */
+  async getMany(keys: Key[], together: number = 1): Promise<Entry[]> {
+    const batches = batchesOf(keys, KEYS_PER_READ - KEYS_PER_READ % together);
+    return (await mapConcurrently(batches, (some) => this.#read(some))).flat();
   }
 
   /** Up to `limit` (at most 500) entries from `start` up to but not including `end`, in one read. */

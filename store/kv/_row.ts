@@ -9,7 +9,9 @@ import type { Entry, Key } from "./_binding.ts";
 import type { Commit, Database, Found } from "./_database.ts";
 
 const ROW_HEADER_BYTES = 22;
-const [LEASED, HAS_TAIL] = [1, 2];
+// Our rows all claim a tail of format 2, and have none. A process of that format which is still
+// running thus fails on them, where it would take their records for damaged ones and overwrite them.
+const [LEASED, HAS_OLD_TAIL, IS_FORMAT_3, HAS_TAIL] = [1, 2, 4, 8];
 /** A poll writes its row twice, so a row holds only this much of the record. */
 const MOST_RECORD_IN_ROW = 1536;
 const TAIL_STEP = 512;
@@ -25,6 +27,8 @@ export interface StoredRow extends FeedRow {
   seenChunks: number;
   /** Orders the feeds that are due at the same moment. See `rankRows`. */
   rank: number;
+  /** As it is stored, its tail is under the key of format 2. */
+  hasOldTail?: boolean;
 }
 
 /** A row as it was read or written. */
@@ -63,10 +67,11 @@ export function rankRows(rows: StoredRow[]): void {
 
 /** The changes that replace `old` by `row` under `key`, and keep the queue in step. */
 export function rowChanges(key: Key, old?: StoredRow, row?: StoredRow): Commit["changes"] {
-  const [oldTail, tail] = [tailOf(old), tailOf(row)];
+  const [oldTail, tail] = [old?.hasOldTail ? undefined : tailOf(old), tailOf(row)];
   const changes: Commit["changes"] = [{ key, value: row && encodeRow(row, key, tail?.length) }];
+  if (old?.hasOldTail) changes.push({ key: ["tail", key[1]] });
   if (oldTail && tail ? Buffer.compare(oldTail, tail) !== 0 : oldTail !== tail) {
-    changes.push({ key: tailKey(key), value: tail });
+    changes.push({ key: ["end", key[1]], value: tail });
   }
   if (old && old.due < Infinity && (old.due !== row?.due || old.rank !== row.rank)) {
     changes.push({ key: ["queue", old.due, old.rank, key[1]] });
@@ -79,25 +84,24 @@ export function rowChanges(key: Key, old?: StoredRow, row?: StoredRow): Commit["
 
 /** The rows of these entries. One that has a tail is read again with it, in the same snapshot. */
 export async function loadRows(database: Database, entries: Entry[]): Promise<Version[]> {
-  const keys = entries.filter(hasTail).flatMap(({ key }) => [key, tailKey(key)]);
-  const pairs = await database.getMany(keys);
+  const keys = entries.filter(hasTail).flatMap((
+    { key },
+  ) => [key, ["end", key[1]], ["tail", key[1]]]);
+  const triples = await database.getMany(keys, 3);
   return entries.map((first) => {
-    const [entry, tail] = hasTail(first) ? pairs.splice(0, 2) : [first];
-    return { stored: decodeRow(database, entry, tail?.value), versionstamp: entry.versionstamp };
+    const [entry, end, old] = hasTail(first) ? triples.splice(0, 3) : [first];
+    const tail = end?.value ?? old?.value;
+    return { stored: decodeRow(database, entry, tail), versionstamp: entry.versionstamp };
   });
 }
 
 /** As much of a row as `rowChanges` needs to replace it, sharing no bytes with the caller's row. */
 export function keptForChange(row: StoredRow): StoredRow {
-  return { ...row, record: tailOf(row) ? new Uint8Array(row.record) : NO_BYTES };
-}
-
-function tailKey(rowKey: Key): Key {
-  return ["tail", rowKey[1]];
+  return { ...row, hasOldTail: false, record: tailOf(row) ? new Uint8Array(row.record) : NO_BYTES };
 }
 
 function hasTail({ value }: Entry): boolean {
-  return value !== null && (value[16] & HAS_TAIL) !== 0;
+  return value !== null && (value[16] & (value[16] & IS_FORMAT_3 ? HAS_TAIL : HAS_OLD_TAIL)) !== 0;
 }
 
 /**
@@ -118,7 +122,8 @@ function encodeRow(row: StoredRow, key: Key, tailLength: number = 0): Uint8Array
   const bytes = Buffer.allocUnsafe(ROW_HEADER_BYTES + url.length + record.length);
   bytes.writeDoubleBE(row.due, 0);
   bytes.writeDoubleBE(row.stamp, 8);
-  bytes[16] = (row.leased ? LEASED : 0) | (tailLength > 0 ? HAS_TAIL : 0);
+  bytes[16] = IS_FORMAT_3 | HAS_OLD_TAIL | (row.leased ? LEASED : 0) |
+    (tailLength > 0 ? HAS_TAIL : 0);
   bytes[17] = row.seenChunks;
   bytes.writeUInt16BE(row.rank, 18);
   bytes.writeUInt16BE(url.length, 20);
@@ -149,6 +154,7 @@ function decodeRow(
     record: tail ? concat([value.subarray(urlEnd), tail]) : value.subarray(urlEnd),
     seenChunks: value[17],
     rank: view.getUint16(18),
+    hasOldTail: hasTail(entry) && !(value[16] & IS_FORMAT_3),
   };
 }
 

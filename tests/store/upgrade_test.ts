@@ -1,11 +1,13 @@
 import assert from "node:assert/strict";
 import { gunzipSync } from "node:zlib";
 import { openStore } from "../../mod.ts";
+import { sampleBytes } from "../../store/conformance/_samples.ts";
 import { ROOT, tempFolder } from "../_helpers.ts";
 import { CLAIM } from "./_lost_replies.ts";
 import { NAMESPACES, WRITES } from "./format_1_pages/_fill.ts";
 
 const FIXTURE = gunzipSync(Deno.readFileSync(`${ROOT}tests/store/format_1_pages/store.db.gz`));
+const HAS_TAIL_IN_FORMAT_2 = 2;
 const byUrl = (a, b) => a.url < b.url ? -1 : 1;
 
 function openFixture(folder) {
@@ -87,5 +89,33 @@ Deno.test("a worker of format 1 is left a first page that it cannot read", async
     await (await openStore(kv, { namespace })).close();
     const { value } = await kv.get(["feedclock", namespace, "page", ""]);
     assert.deepEqual(value, new Uint8Array());
+  }
+});
+
+Deno.test("a long row of format 2 is read whole, and that format cannot read it once it is written", async () => {
+  using kv = await Deno.openKv(":memory:");
+  await using store = await openStore(kv);
+  const urls = Array.from({ length: 8 }, (_, n) => `https://a.example/${n}`);
+  const keyOf = (name, url) => ["feedclock", "default", name, url];
+  const record = sampleBytes(2000);
+  for (const url of urls) {
+    const row = new Uint8Array([...Array(22).fill(0), ...record.subarray(0, -512)]);
+    new DataView(row.buffer).setFloat64(0, Infinity);
+    row[16] = HAS_TAIL_IN_FORMAT_2;
+    await kv.set(keyOf("feed", url), row);
+    await kv.set(keyOf("tail", url), record.slice(-512));
+  }
+  const records = async () => (await Array.fromAsync(store.listFeeds())).map((row) => row.record);
+  assert.deepEqual(await records(), urls.map(() => record));
+
+  const written = urls.map((_, n) => n % 2 ? record : sampleBytes(10));
+  const row = { due: 1, leased: false, stamp: 1 };
+  await store.writeFeeds(
+    urls.map((url, n) => ({ url, expect: 0, row: { ...row, record: written[n] } })),
+  );
+  assert.deepEqual(await records(), written);
+  for (const url of urls) {
+    const [{ value }, tail] = await kv.getMany([keyOf("feed", url), keyOf("tail", url)]);
+    assert.deepEqual([value[16] & HAS_TAIL_IN_FORMAT_2, tail.value], [HAS_TAIL_IN_FORMAT_2, null]);
   }
 });
