@@ -6,6 +6,8 @@ import { UNNOTICED_SETBACK, type World } from "./world.ts";
 const JITTER = 3 * MINUTE;
 /** A host's waiting feeds move up within this many of its turns. */
 const TURNS_TO_PROVE_QUICKER = 4;
+/** A feed that misses its turn, because the line's pace was misjudged, may go to the back. */
+const PASSES_OF_A_LINE = 2;
 /** A request is a commit and the wait for the next turn, and perhaps a move. */
 const WRITES_PER_REQUEST = 4;
 const WRITES_PER_FEED = 6;
@@ -76,6 +78,6 @@ function slackOf({ plan, waits, feeds, setback }: World): number {
     rest = Math.max(rest, (1 + TURNS_TO_PROVE_QUICKER) * longest, doubled);
     pace = Math.max(pace, unnamed && Math.min(2 * SECOND * 4 ** (unnamed - 1), HOUR));
   }
-  const turns = (feeds.byUrl.size + 2) * (plan.calm.every + pace + MINUTE);
+  const turns = PASSES_OF_A_LINE * (feeds.byUrl.size + 2) * (plan.calm.every + pace + MINUTE);
   return rest + turns + plan.options.lease! + Math.min(setback, UNNOTICED_SETBACK);
 }

@@ -168,10 +168,11 @@ export class Feeds {
 
   #removed(process: Process, feed: Feed): void {
     const { url } = feed.info;
-    const call = this.#callsOf(process, "remove").find((call) => isNameOf(feed, call.url));
-    if (call) call.appliedAt = this.#timeline.elapsed;
-    else this.#timeline.fail(5, `${url} has vanished, and nobody removed it`);
-    Object.assign(feed, { isRemoved: true, stoppedBy: call });
+    // Of two calls at once, there is no telling which has done it.
+    const calls = this.#callsOf(process, "remove").filter((call) => isNameOf(feed, call.url));
+    for (const call of calls) call.appliedAt = this.#timeline.elapsed;
+    if (calls.length === 0) this.#timeline.fail(5, `${url} has vanished, and nobody removed it`);
+    Object.assign(feed, { isRemoved: true, stoppedBy: calls[0] });
     this.byUrl.delete(url);
   }
 
@@ -232,7 +233,11 @@ export class Feeds {
     const mayWait = OUTRANK_REFRESH.includes(info.reason) ||
       ["gone", "paused"].includes(info.state);
     if (mayWait) feed.refreshedAt = undefined;
-    if (feed.refreshedAt && !info.leasedUntil && +info.nextPoll > this.#timeline.now) {
+    // A retry that comes before the poll hides the poll's reason.
+    if (
+      feed.refreshedAt && !info.leasedUntil && !info.undelivered &&
+      +info.nextPoll > this.#timeline.now
+    ) {
       this.#timeline.fail(5, `the refresh of ${info.url} is undone, for "${info.reason}"`);
     }
   }

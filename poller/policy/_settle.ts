@@ -33,6 +33,8 @@ export interface PollResult {
   leavesFirst?: boolean;
   /** It has given the handler those kept entries that were due, if any were. */
   hasOffered?: boolean;
+  /** The latest time from which a retry was planned. The clock may have been set since `now`. */
+  handledAt?: number;
   /** How it went with the handler, if that was called. */
   handling?: Handling;
 }
@@ -108,7 +110,7 @@ function withLongerWait(address: Address, { notBefore = 0, lastTried }: Address)
 function undeliveredAfter(
   stored: State,
   { isGone }: Address,
-  { asked, decision, handling, hasOffered, leavesFirst, now }: PollResult,
+  { asked, decision, handling, hasOffered, leavesFirst, now, handledAt = now }: PollResult,
   backlog: BacklogSummary | undefined,
 ): Undelivered {
   const old = stored.undelivered;
@@ -130,7 +132,7 @@ function undeliveredAfter(
     const wait = ending === "threw" ? backoff(next.failures) : 0;
     next.retryAt = Math.min(backlog?.retryAt ?? Infinity, now + wait);
   }
-  return withRetryTime(next, now);
+  return withRetryTime(next, Math.max(now, handledAt));
 }
 
 /** Notes when the retry was planned, or drops it if there is nothing to give again. */

@@ -165,7 +165,12 @@ export class Poll {
     // Of the polls that hold one feed, only one delivers. The others leave their entries to a retry.
     const holders = lease.state.plan.carried ? holdersOf(lease) : [];
     const isOurTurn = holders.every(({ id, isGuest }) => id === lease.id ? !isGuest : isGuest);
-    const { handlerTimeout, client: { now } } = config;
+    const { handlerTimeout, client } = config;
+    const now = (): number => {
+      const time = client.now();
+      result.handledAt = Math.max(time, result.handledAt ?? time);
+      return time;
+    };
     const context = { notes: store, signal, handlerTimeout, now, isStop: delivery.isStop };
     const told = await tellHandler(delivery, context, {
       url: result.url,

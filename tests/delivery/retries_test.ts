@@ -208,3 +208,10 @@ Deno.test("a refresh that can neither ask nor retry leaves the feed waiting", as
   await rig.poller.refresh(rig.server.url());
   assert.deepEqual([await rig.round(), await rig.wait()], [[], HOUR]);
 });
+
+Deno.test("a retry that was planned under a clock which jumped during the handler is void", async () => {
+  await using rig = await setUp([1]);
+  rig.refusal = () => rig.calls.length === 1 && (rig.clock.time += 365 * DAY, failure());
+  await rig.round();
+  assert.deepEqual(await rig.round(-365 * DAY + MINUTE), ["1"]);
+});

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { DatabaseSync } from "node:sqlite";
-import { countingBytes } from "../../bench/poller/count_bytes.ts";
+import { countingWrites } from "../../bench/poller/count_writes.ts";
 import { openStore } from "../../mod.ts";
 import {
   insert,
@@ -17,7 +17,7 @@ const urlsIn = (rows) => rows.map(({ url }) => url);
 for (const size of [300, 1530, 1540, 3000, 32_000]) {
   Deno.test(`a feed with a record of ${size} bytes is polled for under 4 KB of values`, async () => {
     using kv = await Deno.openKv(":memory:");
-    const counter = countingBytes(kv);
+    const counter = countingWrites(kv);
     await using store = await openStore(counter.kv);
     const row = sampleRow("https://h1.example/5x", { due: 1, record: sampleBytes(size) });
     await insert(store, [...sampleRows(100, 2), row]);
