@@ -2,7 +2,14 @@
 import { MINUTE } from "../../internal/units.ts";
 import type { FeedStore } from "../../store/feed_store.ts";
 import type { HostHealth } from "../policy/_host_health.ts";
-import { afterAbsence, isTooSlow, type Line, type Rhythm, takeTurn } from "../policy/_host_line.ts";
+import {
+  afterAbsence,
+  isTooSlow,
+  type Line,
+  type Rhythm,
+  spacingOf,
+  takeTurn,
+} from "../policy/_host_line.ts";
 import type { Mode } from "../policy/_hold_back.ts";
 import { planned } from "../policy/_schedule.ts";
 import { stateOf } from "../record/_record.ts";
@@ -43,11 +50,11 @@ export function joinLine(
   // Where rounds are further apart than rests are long, a turn within the rest would come first.
   const earliest = mode.name === "pollDue" && rhythm?.spacing! > rhythm?.wait! ? now : start;
   const front = !isNew || plan.wake ? earliest : undefined;
-  const [next, line] = takeTurn(health.line, rhythm, start, {
-    isNew,
-    front,
-    mayTest: address.failures === 0,
-  });
+  // A feed that has come through the whole line in vain is not risked in a test again.
+  const cycle = Math.max(rhythm?.wait ?? 0, spacingOf(rhythm));
+  const hasWaitedLong = !isNew && plan.next - plan.plannedAt! > 2 * cycle;
+  const mayTest = address.failures === 0 && !hasWaitedLong;
+  const [next, line] = takeTurn(health.line, rhythm, start, { isNew, front, mayTest });
   records.set(name, { ...health, line });
   return { next, waitsFor: name };
 }

@@ -57,12 +57,14 @@ Deno.test({
   await using postgres = await startPostgres();
   const location = await postgres.create();
   await postgres.load(location, `${ROOT}tests/format_2/store.sql`);
-  const before = await postgres.sql(location, "TABLE feedclock_feeds");
+  const before = await postgres.sql(location, "TABLE feedclock_feeds ORDER BY key");
   await (await openStore(location)).close();
   for (
     const sql of ["SELECT state FROM feedclock_feeds", "UPDATE feedclock_feeds SET state = ''"]
   ) {
     await assert.rejects(postgres.sql(location, sql), /"state"/);
   }
-  assert.equal(await postgres.sql(location, "TABLE feedclock_feeds"), before);
+  const after = `SELECT namespace, key, url, host, due, leased, stamp, parts, seen
+    FROM feedclock_feeds JOIN feedclock_seen USING (key, namespace) ORDER BY key`;
+  assert.equal(await postgres.sql(location, after), before);
 });
