@@ -1,5 +1,5 @@
 // Random sequences of calls, answers and faults against real pollers, judged by a model of what
-// they promise. docs/simulations.md has the method.
+// they promise. docs/simulations.md lists the invariants.
 //
 //     deno task model [--seeds 500] [--from 1] [--store kv|plain|postgres://...]
 //     deno task model --seed 17 [--trace] [--whole]

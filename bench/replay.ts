@@ -1,7 +1,7 @@
 /**
  * Replays real publication times against `learnCadence` and four other polling policies, and
  * writes docs/eagerness.svg. It then replays the first `--days` of them through the real `Poller`,
- * as docs/simulations.md describes.
+ * whose figures are in docs/simulations.md.
  *
  *     deno run -A bench/replay.ts [--only cadence|poller] [--days 7] [SHARED_FOLDER]
  *
@@ -10,6 +10,13 @@
  * pooled by kind. Eagerness is swept in steps of √2, and our delay at a baseline's number of
  * requests is interpolated on log scales and divided by the baseline's. Scores are geometric means
  * of those ratios. All of that is deterministic.
+ *
+ * The real poller gets each history as an RSS feed, through its `fetch` and `now` options, and its
+ * store is a map in memory. The clock moves straight to each poll, so waits include their jitter.
+ * An entry can be fetched, and a hub pushes it, at the instant of its date. Requests include older
+ * pages and requests to a hub. One feed is made up: it publishes 20 entries at the same time each
+ * day, for 90 days. Where they replace the whole document, the first two replacements are reported
+ * as gaps, and the poller then knows the feed's ways.
  *
  * The last table is timed, and needs no histories: the best of 40 rounds over 200 made-up feeds.
  * The model is fitted at the first `nextPoll`, so learning is timed together with that call.

@@ -1,7 +1,30 @@
 // Thousands of misbehaving hosts on loopback, for weeks of an injected clock. The publishers count
-// what was lost, repeated or asked for too early. docs/simulations.md has the method.
+// what was lost, repeated or asked for too early. docs/simulations.md has the figures.
 //
 //     deno task soak [--seed 1] [--feeds 2200] [--hosts 2000] [--days 7] [--descriptors 256]
+//
+// Each host is a port. The poller runs in a process of its own, with no `hostGap`. The clock moves
+// 15 minutes between calls of `pollDue`. After `--days`, nothing more is published and nothing more
+// fails, and the clock moves an hour at a time for 11 days, so that every wait can run out.
+//
+// - Feeds: Documents hold 5 to 15 entries, and one feed in a hundred publishes every 10 minutes.
+//   Three in ten have older pages. Feeds declare hints, redirect, move and go for good.
+// - Publishers: They change their guids once or at every build, get stuck on 304, misuse ETags,
+//   state a ten-year `max-age`, or get their dates wrong.
+// - Hosts: They go down, stall, and answer 429, 500, 503 or a web page. One in a hundred has a
+//   crowd of feeds, and answers 429 with no `Retry-After` after three requests in a step.
+// - Hubs: Of five hubs, one works. The others fall silent, lose half their pushes, answer 500, or
+//   never verify.
+// - The handler: It throws for one entry in fifty, and for everything during one whole day.
+// - The network: It is down for an hour, and later for eight. Every connection is then reset.
+// - The clock: It jumps a year ahead, and comes back two hours later.
+//
+// An entry has "scrolled out" if it left its feed before the poller asked for it, which is no
+// failure if its gap is reported. It is "dropped" if it was sent to the poller and never delivered.
+// Memory is measured after a garbage collection.
+//
+// The seed fixes the feeds and their entries. Which request meets which mishap depends on the order
+// in which requests arrive, so the counts vary a little between runs.
 import { SECOND } from "../internal/units.ts";
 import { type Account, sumAccounts } from "./_ledger.ts";
 import { readCounts } from "./_options.ts";

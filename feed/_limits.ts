@@ -14,7 +14,9 @@ function tooLarge(most: number, fault: string): Limit {
   return { most, code: "too-large", fault };
 }
 
-// Together these keep a body of 64 MiB within a heap of 1 GiB. docs/feeds.md lists them.
+// Together these keep a body of 64 MiB within a heap of 1 GiB. docs/feeds.md has the main ones.
+// `fieldLength` counts a field, attribute or line as written. `growth` includes what `extra` adds.
+// `names` bounds tag names, namespace prefixes, JSON keys and the namespace declarations in force.
 const LIMITS = {
   depth: { most: 1000, code: "too-deep", fault: "is nested more than N levels deep" },
   entries: { most: 100_000, code: "too-many-entries", fault: "has more than N entries" },

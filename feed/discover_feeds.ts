@@ -17,9 +17,16 @@ export interface DiscoverFeedsOptions {
 }
 
 /**
- * Finds the feeds that a web page announces by `<link rel="alternate">`, in the page's order but
- * with feeds of comments last. After them comes the target of a `meta refresh`, which may be a feed
- * or another page. It guesses no paths and sends no request.
+ * Finds the http and https feeds that a web page announces by `<link rel="alternate">` or
+ * `rel="feed"`, resolved against the page's `<base>`. It guesses no paths and sends no request. The
+ * order is:
+ *
+ * 1. links with a feed's type, in the page's order;
+ * 2. links with a general type, such as `application/json`;
+ * 3. feeds of comments;
+ * 4. the target of a `meta refresh`, which may be a feed or another page.
+ *
+ * A page gives its first 1,000 feeds. An address of more than 16,000 characters is left out.
  *
  * @example
  * ```ts

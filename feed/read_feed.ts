@@ -15,11 +15,16 @@ import { readXmlFeed } from "./xml/_xml_feed.ts";
 export interface ReadFeedOptions {
   /** The `Content-Type` header. Only its charset counts, and only for bytes. */
   contentType?: string | null;
-  /** Where the body came from, for relative links. By default, the address that the feed gives. */
+  /**
+   * Where the body came from. A relative link is resolved against `xml:base`, and then against this
+   * URL without its credentials. By default, the address that the feed gives for itself. A base of
+   * more than 2,048 characters is ignored, and a link of more than 16,000 is not resolved.
+   */
   url?: string | URL;
   /**
    * Elements or JSON keys to give in `extra` of the feed and its entries, named as the feed writes
-   * them, such as `["podcast:chapters", "yt:videoId"]`. By default, none.
+   * them, such as `["podcast:chapters", "yt:videoId"]` or `["_itunes"]`. Prefix and letter case
+   * count. A name is found at any depth, such as inside `media:group`. By default, none.
    */
   extra?: readonly string[];
 }
@@ -27,6 +32,18 @@ export interface ReadFeedOptions {
 /**
  * Reads the hints and entries of an RSS, RDF, Atom or JSON feed, repairing what it can. Give it
  * bytes rather than text where you have them, so that it can find their encoding.
+ *
+ * A label of the encoding is ignored where the bytes show that it is wrong:
+ *
+ * - Valid UTF-8 under a legacy label is read as UTF-8.
+ * - In UTF-8 with a few bad bytes, each stray byte is read as windows-1252.
+ * - ISO-8859-1 in the header yields to another legacy encoding that the body declares.
+ * - Text that is not UTF-8 and has no legacy label is read as windows-1252 if it looks Western.
+ *   Otherwise `chardet` guesses, with a complaint. It knows neither IBM866 nor Thai.
+ *
+ * Three faults can pass without a complaint: one single-byte encoding labelled as another that is
+ * not Latin-1, a few Central European words read as Western ones, and text that the publisher
+ * garbled before saving it as UTF-8.
  *
  * @throws {FeedError} If the body is no feed, or is beyond a limit, such as 100,000 entries.
  *

@@ -3,7 +3,13 @@ import type { Answer, Publisher } from "./publisher.ts";
 
 const MIN_AGE = 15 * MINUTE;
 
-/** Decides, on a publisher's behalf, whether a request for its feed has come too early. */
+/**
+ * Decides, on a publisher's behalf and without the poller's code, whether a request for its feed
+ * has come too early. A document counts as fresh for at most half the time that it reaches back.
+ *
+ * A request within 15 minutes of its host's 429 is also too early, even after a push. Requests
+ * within one step count as simultaneous, so a 429 binds its host from the next step.
+ */
 export class Referee {
   /** How many of the feed's entries the poller has been shown. */
   shown = 0;
