@@ -203,7 +203,7 @@ export class Round {
 
   #startCommit(): void {
     this.#committing = this.#parts.leases.commit(this.#claims.stampFor)
-      .then((due) => this.#noteDue(due), (error) => this.#fail(error))
+      .then((due) => this.#claimIfDue(due), (error) => this.#fail(error))
       .finally(() => {
         this.#committing = undefined;
         this.#alarm.ring();
@@ -211,7 +211,7 @@ export class Round {
   }
 
   /** A feed that was refreshed during its poll does not wait for the next tick of `run`. */
-  #noteDue(due: number): void {
+  #claimIfDue(due: number): void {
     const { mode, config } = this.#parts;
     if (mode.name === "run" && due <= config.client.now()) this.#claims.reopen();
   }

@@ -159,7 +159,8 @@ export class Poller {
 
   /**
    * Makes feeds and their undelivered entries due now, unless `Retry-After`, their host's rest or a
-   * destination's `retryAfter` forbids it. Feeds that are paused or gone are left alone. Gives the number of the others.
+   * destination's `retryAfter` forbids it. Feeds that are paused or gone are left alone. Gives the
+   * number of the others.
    */
   async refresh(urls: FeedUrls, options: SignalOptions = {}): Promise<number> {
     const { config } = this.#parts;
@@ -174,9 +175,9 @@ export class Poller {
   /** Makes gone and failing feeds due again, as soon as any `Retry-After` allows. Gives their number. */
   async revive(urls: FeedUrls, options: SignalOptions = {}): Promise<number> {
     const now = this.#parts.config.client.now();
-    // A feed that a worker holds is being polled, which is all that reviving would bring about.
+    // A failing feed that a worker holds is being polled, which is all that this would bring about.
     const edit: Edit = (state, { leased, due }) =>
-      leased && due > now ? undefined : revived(state, now);
+      leased && due > now && !state.address.isGone ? undefined : revived(state, now);
     return await this.#edit(checkUrls(urls).keys(), edit, options);
   }
 

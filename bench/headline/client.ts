@@ -76,7 +76,9 @@ async function handMade({ urls, modules }: Setup): Promise<PollRound> {
 async function feedclock({ urls, modules, idlePerDue, storePath }: Setup): Promise<PollRound> {
   const { openStore, Poller }: typeof import("../../mod.ts") = await import(modules.feedclock);
   const store = await openStore(storePath);
-  let ahead = 0;
+  // Long after all the documents, so that no feed's silence turns suspicious between two rounds.
+  const toStart = Date.UTC(2050, 0, 1) - Date.now();
+  let ahead = toStart;
   // Every other option has its default. Rounds are 13 hours apart, so these feeds are all due.
   const poller = new Poller({ store, maxAge: 12 * HOUR, now: () => Date.now() + ahead });
   await poller.add(urls);
@@ -94,7 +96,7 @@ async function feedclock({ urls, modules, idlePerDue, storePath }: Setup): Promi
   }
 
   return async (round) => {
-    ahead = round * 13 * HOUR;
+    ahead = toStart + round * 13 * HOUR;
     let newEntries = 0;
     const { failed } = await poller.pollDue((event) => {
       if (event.type === "updated") newEntries += event.entries.length;

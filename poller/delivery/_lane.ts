@@ -118,7 +118,7 @@ async function attempt(
       error ??= new Error(
         `The destination asked us to wait, for ${Math.ceil(left / SECOND)} s more`,
       );
-      if (waited > LONGEST_SITTING) return { error, dueAt: until, block: "asked" };
+      if (waited > LONGEST_SITTING) return { error, dueAt: until, block: "retry-after" };
       try {
         await sleep(Math.max(left, 0), signal);
       } catch (reason) {
@@ -140,7 +140,7 @@ async function attempt(
       asked = { until: Math.ceil(plannedAt + wait), plannedAt };
       // Owed before it is noted, so that the wait holds if the store fails or the round is stopped.
       const { tries } = job.account.debts.get(id)!;
-      job.account.debts.set(id, { tries, dueAt: asked.until, block: "asked" });
+      job.account.debts.set(id, { tries, dueAt: asked.until, block: "retry-after" });
       await pause(notes, name, plannedAt, wait);
       sitting.satOutUntil = 0;
     }

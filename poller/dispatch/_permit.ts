@@ -21,7 +21,7 @@ export interface Traffic {
 export interface Errand {
   kind: Kind;
   /** Why a request to `host` is not to be sent now; nothing if it is. */
-  holdAt(host: string, isFirst: boolean): Hold | undefined;
+  holdAt(host: string, isFirstRequest: boolean): Hold | undefined;
   /** Brings up to date what `holdAt` goes by, after a wait. */
   catchUp?(): Promise<void> | undefined;
 }

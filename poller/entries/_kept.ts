@@ -12,7 +12,7 @@ export interface Debt {
   /** When to try again. If absent, with the feed's next poll. */
   dueAt?: number;
   /** The destination is down, or has asked us to wait, so its later entries wait behind this one. */
-  block?: "down" | "asked";
+  block?: "down" | "retry-after";
 }
 
 export interface Kept {

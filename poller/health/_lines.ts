@@ -27,7 +27,7 @@ export function mustJoinLine(
 ): boolean {
   if (plan.waitsFor || plan.wake) return false;
   const { until = 0, line, rhythm } = records.get(records.groupOf(host)) ?? {};
-  // A line whose turns go unused holds nobody back.
+  // A line that has let two turns go unused holds nobody back: its feeds may have been removed.
   return line !== undefined && line.end > now && now < until + 2 * (rhythm?.spacing ?? 0);
 }
 
@@ -47,7 +47,8 @@ export function joinLine(
   const isNew = plan.waitsFor !== name;
   const { until, rhythm } = health;
   const start = Math.max(until, now);
-  // Where rounds are further apart than rests are long, a turn within the rest would come first.
+  // If rounds are further apart than rests are long, the front is now: other turns may fall within
+  // the rest, and the next round would take those feeds first.
   const earliest = mode.name === "pollDue" && rhythm?.spacing! > rhythm?.wait! ? now : start;
   const front = !isNew || plan.wake ? earliest : undefined;
   // A feed that has come through the whole line in vain is not risked in a test again.
@@ -78,14 +79,14 @@ export function slowLines(records: HostRecords, now: number): string[] {
     .map(([name]) => name);
 }
 
-/** Lays a host's line anew, in the same order, from `due` on. Gives the URLs of the feeds that moved. */
+/** Lays a host's line anew, in the same order, from `due` on. */
 export async function moveUp(
   store: FeedStore,
   records: HostRecords,
   name: string,
   now: number,
   due: number,
-): Promise<string[]> {
+): Promise<void> {
   const waiting: { url: string; next: number; mayTest: boolean }[] = [];
   for await (const row of store.listFeeds()) {
     const { plan, address } = stateOf(row, now) ?? {};
@@ -102,26 +103,25 @@ export async function moveUp(
     if (turn < next) turns.set(url, turn);
     line = longer;
   }
-  const moved = await replan(store, name, now, (url) => turns.get(url), name);
+  await replan(store, name, now, (url) => turns.get(url), name);
   const health = records.get(name);
   if (health) records.set(name, { ...health, line });
-  return moved;
 }
 
 /** Makes the feeds due that have waited for our network, but none within a minute of its last try. */
-export function endOutageLine(store: FeedStore, now: number): Promise<string[]> {
+export function endOutageLine(store: FeedStore, now: number): Promise<void> {
   return replan(store, OUR_NETWORK, now, (_, { address }) => (address.lastTried ?? 0) + MINUTE);
 }
 
 /** Gives a new turn to the feeds in the line `name`, and has them wait for `waitsFor` from now on. */
-function replan(
+async function replan(
   store: FeedStore,
   name: string,
   now: number,
   turnOf: (url: string, state: State) => number | undefined,
   waitsFor?: string,
-): Promise<string[]> {
-  return rewriteRows(store, (row) => {
+): Promise<void> {
+  await rewriteRows(store, (row) => {
     const state = stateOf(row, now);
     const turn = state?.plan.waitsFor === name ? turnOf(row.url, state) : undefined;
     if (turn === undefined) return undefined;

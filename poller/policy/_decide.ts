@@ -65,17 +65,21 @@ export interface Decision {
   isGap?: boolean;
 }
 
-/** `asked` is the address's part of `old`, with what the request itself has settled. */
+/** `requested` is the address's part of `old`, with what the request itself has settled. */
 export function decide(
   old: State,
-  asked: Address,
+  requested: Address,
   answer: Answer,
   reading: Reading | undefined,
   now: number,
 ): Decision {
   const headers = answer.reply?.headers ?? (answer as { error: FetchError }).error.headers;
   const stayAway = headers && retryAfter(headers, now);
-  const address = { ...asked, lastTried: now, notBefore: stayAway ? now + stayAway : undefined };
+  const address = {
+    ...requested,
+    lastTried: now,
+    notBefore: stayAway ? now + stayAway : undefined,
+  };
   if (answer.kind === "error") {
     // One outage is one failure, however often the feed is tried during it.
     if (!(answer.isOffline && old.plan.reason === "offline")) address.failures++;
@@ -91,15 +95,16 @@ export function decide(
   const { reply } = answer;
   const isSameBody = answer.kind !== "changed" || answer.bodyHash === old.publisher.bodyHash;
   // A request without validators says nothing about whether they work.
-  const hadValidators = asked.checkedAt === old.address.checkedAt && !asked.unconditionalUntil &&
+  const hadValidators = requested.checkedAt === old.address.checkedAt &&
+    !requested.unconditionalUntil &&
     !(old.undelivered.documentAt! <= now);
-  const validators = validatorsAfter(reply, asked, isSameBody && hadValidators);
+  const validators = validatorsAfter(reply, requested, isSameBody && hadValidators);
   address.etag = storable(validators.etag);
   address.lastModified = storable(validators.lastModified);
   address.issuer = validators.issuer;
   address.form = validators.form || undefined;
   address.was304 = reply.status === 304 || undefined;
-  address.lifetime = lifetimeAfter(reply, asked.lifetime, now);
+  address.lifetime = lifetimeAfter(reply, requested.lifetime, now);
   address.age = address.lifetime - freshFor(address.lifetime, reply.headers) || undefined;
   const decision: Decision = { address, publisher: { ...old.publisher, lastPolled: now } };
   if (answer.kind === "changed") learnFromDocument(old, decision, answer, reading!, now);

@@ -8,7 +8,7 @@ const TOO_SLOW = 2;
 const MUCH = 4;
 /** A wrong guess of the spacing costs no more. The feeds beyond it are given real turns then. */
 const LONGEST_LINE = DAY;
-/** One in this many bursts is a test of whether the host has lifted its limit. */
+/** After this many bursts' worth of turns, we test whether the host has lifted its limit. */
 const BURSTS_PER_TEST = 4;
 
 export interface Line {
@@ -19,8 +19,8 @@ export interface Line {
   turns: number;
   /** How much later it would end if lines had no longest length. */
   excess?: number;
-  /** The end of the last rest whose first turn has been given. */
-  front?: number;
+  /** Each rest has one place at the front. This is the end of the last rest whose place is taken. */
+  frontTaken?: number;
 }
 
 /** How fast a host's line moves, measured from one rest to the next. */
@@ -77,7 +77,7 @@ export function spacingOf(rhythm: Rhythm | undefined): number {
 
 /** What a feed's turn depends on. */
 export interface Comer {
-  /** If it has missed a turn in this line, or is asked for out of turn: a time before all others. */
+  /** If it has missed its turn or is asked for out of turn: the time of the place at the front. */
   front?: number;
   isNew: boolean;
   /** A refusal would do it little harm. */
@@ -89,19 +89,25 @@ export function takeTurn(
   old: Line | undefined,
   rhythm: Rhythm | undefined,
   start: number,
-  { front: first, isNew, mayTest }: Comer,
+  { front, isNew, mayTest }: Comer,
 ): [turn: number, Line] {
-  const { end = -Infinity, turns = 0, excess = 0, front } = old ?? {};
+  const { end = -Infinity, turns = 0, excess = 0, frontTaken } = old ?? {};
   const waiting = (old?.waiting ?? 0) + Number(isNew);
   const line = end < start ? { waiting, end: start, turns } : { waiting, end, turns, excess };
-  if (first !== undefined && front !== start) return [first, { ...line, front: start }];
-  if (end < start) return [start, { ...line, front: start }];
+  if (front !== undefined && frontTaken !== start) return [front, { ...line, frontTaken: start }];
+  if (end < start) return [start, { ...line, frontTaken: start }];
   // A test is twice as many requests at once as the host has taken so far.
-  const testSize = 2 * (rhythm?.burst ?? 0);
-  const isTest = mayTest && turns % (BURSTS_PER_TEST * testSize / 2) < testSize - 1;
-  const wanted = end + (isTest ? 1 : spacingOf(rhythm));
+  const burst = rhythm?.burst ?? 0;
+  const joinsTest = mayTest && burst > 0 && turns % (BURSTS_PER_TEST * burst) < 2 * burst - 1;
+  const wanted = end + (joinsTest ? 1 : spacingOf(rhythm));
   const turn = Math.max(end + 1, Math.min(wanted, start + LONGEST_LINE));
-  return [turn, { waiting, end: turn, turns: turns + 1, excess: excess + wanted - turn, front }];
+  return [turn, {
+    waiting,
+    end: turn,
+    turns: turns + 1,
+    excess: excess + wanted - turn,
+    frontTaken,
+  }];
 }
 
 /** Whether the feeds in the line could have their turns much sooner than they were given. */

@@ -38,7 +38,9 @@ export class Poll {
   #notSent: NotSent | undefined;
   #memory: EntryMemory | undefined;
   #news: News | undefined;
-  #isFirst = false;
+  #isFirstReading = false;
+  /** How the handler failed on the `"moved"` event, after which it hears no more in this poll. */
+  #refusedMove: Handling | undefined;
   readonly #timing = { duration: 0, lateness: 0 };
 
   constructor(round: PollParts, lease: Lease) {
@@ -101,7 +103,9 @@ export class Poll {
     if (!to || to === from || lease.isLost || lease.row.url !== from) return;
     const settings = settingsOf(lease.state.subscription);
     const handling = await delivery.deliver({ type: "moved", url: from, settings, to });
-    if (handling.ending !== "resolved") return void (result.handling = handling);
+    if (handling.ending !== "resolved") {
+      return void (this.#refusedMove = result.handling = handling);
+    }
     delivery.summary.moved++;
     const by = isDiscovered ? "discovery" : "publisher";
     if (await moveFeed(store, { from, to, by }, config, lease.id)) {
@@ -114,7 +118,7 @@ export class Poll {
 
   async #read(answer: Answer, address: Address): Promise<void> {
     const [{ config }, lease, result] = [this.#round, this.#lease, this.#result];
-    if (result.handling && answer.isDiscovered) {
+    if (this.#refusedMove && answer.isDiscovered) {
       // The feed is still at a web page, and if that counted as read, discovery would be over.
       const lastTried = result.now = config.client.now();
       result.decision = { address: { ...address, lastTried }, publisher: lease.state.publisher };
@@ -126,7 +130,7 @@ export class Poll {
       const matchEntries = settings?.matchEntries ?? config.matchEntries;
       const options = { now: config.client.now(), matchEntries, lastPolled };
       // If the handler has refused the move, it is given the entries with the next poll.
-      const dueAt = result.handling ? undefined : options.now;
+      const dueAt = this.#refusedMove ? undefined : options.now;
       try {
         this.#news = await readEntries(this.#session!, answer, memory, options, dueAt);
       } catch (error) {
@@ -158,13 +162,13 @@ export class Poll {
     ];
     if (lease.state.undelivered.count > 0) await this.#loadMemory();
     if (this.#answer?.kind === "gone") this.#memory?.giveUpOmitted();
-    result.leavesFirst = this.#isFirst;
+    result.leavesFirst = this.#isFirstReading;
     if (lease.isLost || lease.row.url !== result.url) return;
-    if (result.handling) return this.#count(refused(result.handling));
+    if (this.#refusedMove) return this.#count(refused(this.#refusedMove));
 
     // Of the polls that hold one feed, only one delivers. The others leave their entries to a retry.
-    const holders = lease.state.plan.carried ? holdersOf(lease) : [];
-    const isOurTurn = holders.every(({ id, isGuest }) => id === lease.id ? !isGuest : isGuest);
+    const isOurTurn = !lease.state.plan.carried ||
+      holdersOf(lease).every(({ id, isGuest }) => id === lease.id ? !isGuest : isGuest);
     const { handlerTimeout, client } = config;
     const now = (): number => {
       const time = client.now();
@@ -180,7 +184,7 @@ export class Poll {
       decision: result.decision,
       news: this.#news,
       backlog: isOurTurn ? this.#memory?.backlog : undefined,
-      isFirst: this.#isFirst,
+      isFirst: this.#isFirstReading,
     });
     if (told.tookUpdate) result.leavesFirst = false;
     result.handling = told.handling;
@@ -200,6 +204,8 @@ export class Poll {
     await round.afterPoll?.(lease, result);
     // A turn is taken last of all, so that its line cannot move up before the feed stands in it.
     if (!lease.isLost && lease.row.url === result.url) {
+      // The turn that is given now also answers a refresh that came while the feed was queued.
+      if (this.#notSent) result.asked = { ...result.asked, plan: lease.state.plan };
       result.putOff = this.#notSent
         ? afterHold(round, lease, this.#notSent)
         : afterFailure(round, lease, this.#answer!);
@@ -217,7 +223,7 @@ export class Poll {
       this.#lease,
     );
     const { state } = this.#lease;
-    this.#isFirst = state.undelivered.isFirst ?? (isUnheardOf(state) && memory.isBlank);
+    this.#isFirstReading = state.undelivered.isFirst ?? (isUnheardOf(state) && memory.isBlank);
     return memory;
   }
 

@@ -93,6 +93,7 @@ async function giveEntries(
   );
   const receipt = new Receipt(hash48(url), { brought, backlog: backlog.kept, isDue }, context);
   receipt.attachTo(event);
+  // `eachEntry` finds the receipt by the event. `deliver` closes it, which rewrites the debts.
   const handling = await delivery.deliver(event, receipt);
   backlog.dropDelivered();
   if (handling.ending === "resolved") backlog.isLost = false;
@@ -104,7 +105,7 @@ function dueTest({ state, answer, now }: Findings): (debt: Debt) => boolean {
   // What waits for a poll is better given with its document, so it waits out a single failure.
   const isPollGoodEnough = answer?.kind !== "error" || state.address.failures > 0;
   return ({ dueAt, block }) => {
-    if (hurry && (block !== "asked" || hurry.reason === "clock-jump")) return true;
+    if (hurry && (block !== "retry-after" || hurry.reason === "clock-jump")) return true;
     return dueAt === undefined ? isPollGoodEnough : dueAt <= now;
   };
 }

@@ -32,14 +32,14 @@ export function permitFor(round: Dispatch, lease: Lease, poll: Pick<PollResult, 
   return new Permit(round, {
     kind: plan.interrupted || address.failures > 0 ? "suspect" : "sound",
 
-    holdAt(host, isFirst): ReturnType<typeof holdBack> {
+    holdAt(host, isFirstRequest): ReturnType<typeof holdBack> {
       const { state } = lease;
       if (signal.aborted || lease.isLost || lease.row.url !== poll.url) return "unwanted";
       if (host === NO_HOST) return isPaused(state) ? "unwanted" : undefined;
       if (isDormant(state)) return "unwanted";
       const now = client.now();
       const isResting = hosts.restsUntil(host, now) > 0;
-      if (!isFirst) return isResting ? "host" : undefined;
+      if (!isFirstRequest) return isResting ? "host" : undefined;
       return holdBack(state, now, mode, isResting || mustJoinLine(hosts.records, host, state, now));
     },
 

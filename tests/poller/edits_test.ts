@@ -83,3 +83,13 @@ Deno.test("a join of two feeds that are both being handled repeats nothing and l
   await rig.cron(DAY, 6 * HOUR, take);
   assert.deepEqual(taken.sort(), ["a.example", "b.example"]);
 });
+
+Deno.test("a gone feed is revived while a worker holds it for a retry", async () => {
+  await using rig = await setUpHosts(() => reply(410), { onError() {} }, [A]);
+  await rig.poller.pollDue(() => Promise.reject(new Error("Down")));
+  rig.clock.time += HOUR;
+  let revived;
+  await rig.poller.pollDue(async () => revived ??= await rig.poller.revive(A));
+  await rig.poll();
+  assert.deepEqual([revived, rig.asked], [1, [A, A]]);
+});
