@@ -162,6 +162,8 @@ export class Round {
   async #checkClock(): Promise<void> {
     await this.#committing;
     this.#clockRead.restart();
+    // A line can stall with no news at all.
+    this.#hasHostNews = true;
     const { clock, store, mode } = this.#parts;
     if (!await clock.check(store, mode.name === "run" ? undefined : mode.began)) return;
     await this.#learn();
@@ -176,6 +178,8 @@ export class Round {
     const awake = mode.name === "run" ? client.now() - this.#began : 0;
     noteAbsence(hosts.records, (_, { wait }) => awake > wait ? 0 : undefined);
     await Promise.all([hosts.save(store), network.save(store)]);
+    // Another worker may have kept a line moving.
+    if (slowLines(hosts.records, client.now()).length > 0) await hosts.load(store);
     const slow = slowLines(hosts.records, client.now());
     if (slow.length === 0 && !network.isBack) return;
     // A feed that has its turn but is not stored yet would be left behind.

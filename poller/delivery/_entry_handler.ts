@@ -36,13 +36,16 @@ export function entryHandler(
   return (event) => {
     if (event.type !== "updated" || skipFirst && event.first) return undefined;
     const oldBefore = skipOld ? +event.since - OLD_AFTER : -Infinity;
-    const entries = oldestFirst(event.entries.filter((entry) => !(dateOf(entry)! < oldBefore)));
+    const receipt = Receipt.of(event);
+    // Another handler's retry may bring back the entries of the first reading.
+    const isSkipped = (entry: Entry): boolean =>
+      dateOf(entry)! < oldBefore || skipFirst && receipt?.keptOf(entry)?.isFirst === true;
+    const entries = oldestFirst(event.entries.filter((entry) => !isSkipped(entry)));
     const taker: Taker = {
       action: (entry, attempt) => action(entry, event, attempt),
       to: to ? (entry) => to(entry, event) : destination,
       giveUpAfter,
     };
-    const receipt = Receipt.of(event);
     return receipt
       ? takeEntries(receipt, entries, taker)
       : takeAlone(event, entries, taker, ownNotes);

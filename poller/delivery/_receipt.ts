@@ -71,11 +71,14 @@ export class Receipt {
   /** Opens an account for an entry of the event, or a copy of one. It starts with the old debts. */
   open(entry: Entry): Account {
     // An entry that the program has made up can be tried, but not kept.
-    const kept = this.#consignment.brought.get(entry) ?? this.#originalOf(entry) ??
-      newKept(entry, this.poller.now());
+    const kept = this.keptOf(entry) ?? newKept(entry, this.poller.now());
     const account = { kept, debts: new Map(kept.debts), isOpen: true };
     this.#accounts.set(kept, [...this.#accounts.get(kept) ?? [], account]);
     return account;
+  }
+
+  keptOf(entry: Entry): Kept | undefined {
+    return this.#consignment.brought.get(entry) ?? this.#originalOf(entry);
   }
 
   #originalOf(copy: Entry): Kept | undefined {

@@ -42,7 +42,8 @@ async function shareOut(receipt: Receipt, jobs: Job[], taker: Taker): Promise<La
   function laneFor(name: string): Lane {
     const id = hash48(`to ${name}`);
     const call: Lane["call"] = ({ entry, account }) => {
-      const key = keyOf(account.kept, receipt.feedKey);
+      const key = account.kept.otherKeys?.find(([destination]) => destination === id)?.[1] ??
+        keyOf(account.kept, receipt.feedKey);
       const attempt = typeof to === "string"
         ? { key }
         : { key: `msg_${digest(key + name)}`, to: name };

@@ -173,6 +173,11 @@ function finderIn(list: Kept[] = []): (kept: Kept) => Kept | undefined {
 /** Gives `kept` the debts of its `twin` too, but none of `base` that either has paid. */
 function joinDebts(kept: Kept, twin: Kept, base: Kept | undefined): void {
   const debts = new Map([...twin.debts, ...kept.debts]);
+  if (twin.key && twin.key !== kept.key) {
+    const theirs = [...twin.debts.keys()].filter((destination) => !kept.debts.has(destination));
+    const keys = theirs.map((destination): [number, string] => [destination, twin.key!]);
+    kept.otherKeys = [...new Map([...keys, ...twin.otherKeys ?? [], ...kept.otherKeys ?? []])];
+  }
   for (const destination of base?.debts.keys() ?? []) {
     if (!kept.debts.has(destination) || !twin.debts.has(destination)) debts.delete(destination);
   }

@@ -32,7 +32,13 @@ interface Stored {
   destinations: number[];
   duties: Duty[];
   /** An entry that did not fit is given by its place in the memory, less that of the one before. */
-  kept: [entry: Entry | number, duty: number, since: number, key?: string][];
+  kept: [
+    entry: Entry | number,
+    duty: number,
+    since: number,
+    key?: string,
+    more?: Pick<Kept, "isFirst" | "otherKeys">,
+  ][];
 }
 
 interface Format2 extends Pick<Stored, "head" | "lost"> {
@@ -50,13 +56,14 @@ export function unpack(bytes: Uint8Array, remembered: Remembered): Contents {
     const { head, lost, destinations, duties } = stored;
     const marks = marksOf(remembered);
     let place = 0;
-    const kept = stored.kept.map(([entry, duty, since, key]): Kept => {
+    const kept = stored.kept.map(([entry, duty, since, key, more]): Kept => {
       const { debts, paid, ...rest } = duties[duty];
       return {
         ...rest,
         ...typeof entry === "number" ? { mark: marks[place += entry] ?? { id: 0 } } : { entry },
         since,
         key: key ?? undefined,
+        ...more,
         debts: new Map(debts.map(([at, debt]) => [destinations[at], debt])),
         paid: paid && new Set(paid.map((at) => destinations[at])),
       };
@@ -118,15 +125,16 @@ function toStored(contents: Contents, placeOf: (mark: Mark) => number | undefine
   const [destinations, duties] = [new Map<number, number>(), new Map<string, number>()];
   let [last, bare] = [0, 0];
   const kept = contents.kept.map((each): Stored["kept"][number] => {
-    const { entry, key, since, isEdit, isReused } = each;
+    const { entry, key, otherKeys, since, isEdit, isReused, isFirst } = each;
     const debts = [...each.debts].map(([name, debt]) => [numbered(destinations, name), debt]);
     const paid = each.paid && [...each.paid].map((name) => numbered(destinations, name));
     const flags = { isEdit: isEdit || undefined, isReused: isReused || undefined };
     const duty = numbered(duties, JSON.stringify({ debts, paid, ...flags }));
-    if (entry) return [entry, duty, since, key];
+    const more: [Stored["kept"][number][4]?] = isFirst || otherKeys ? [{ isFirst, otherKeys }] : [];
+    if (entry) return [entry, duty, since, key, ...more];
     const step = placeOf(markOf(each))! - last;
     last += step;
-    return [step, duty, since, ++bare <= MOST_BARE_KEYS ? key : undefined];
+    return [step, duty, since, ++bare <= MOST_BARE_KEYS ? key : undefined, ...more];
   });
   return {
     head: contents.head,

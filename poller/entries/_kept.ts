@@ -26,6 +26,10 @@ export interface Kept {
   isReused?: boolean;
   /** Made at its first try. */
   key?: string;
+  /** The destinations that first had it through another feed, each with the key from there. */
+  otherKeys?: [destination: number, key: string][];
+  /** It was first given in the feed's first reading. */
+  isFirst?: boolean;
   /** When it was first given. */
   since: number;
   /** By a hash of the destination, whose name may be a secret. */

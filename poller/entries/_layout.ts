@@ -1,6 +1,6 @@
 // The bytes of a feed's `seen` value, and its bounds. docs/formats.md describes the layout.
 import { NO_BYTES } from "../../internal/bytes.ts";
-import { type EntryRecord, isCurrent, UNSURE_ID } from "./_traits.ts";
+import { type EntryRecord, isCurrent, sketchOf, UNSURE_ID } from "./_traits.ts";
 
 /** What a feed remembers, with the current document's entries first, then those seen last. */
 export interface Remembered {
@@ -13,6 +13,8 @@ export interface Remembered {
   records: EntryRecord[];
   /** The hashes of further ids, whose entries' traits are not kept. */
   ids: number[];
+  /** For those of `ids` whose entries have left lately, the `sketchOf` each. */
+  sketches: Map<number, number>;
   /** Ids that name no entry any more. They only tell that a new entry's id was used before. */
   formerIds: number[];
 }
@@ -22,7 +24,9 @@ const MOST_BYTES = 660_006;
 const MOST_ENTRIES = 100_000;
 /** Format 1 starts with a 6-byte count, so with a zero. */
 const FORMAT = 3;
-const HEADER_BYTES = 23;
+const HEADER_BYTES = 25;
+const FORMAT_2_HEADER_BYTES = 20;
+const SKETCH_BYTES = 4;
 const ID_BYTES = 6;
 const RECORD_BYTES = 44;
 /** Besides twice its longest document, so that even a short feed remembers months of entries. */
@@ -36,7 +40,7 @@ const DATE_OFFSET = 2 ** 44;
 
 /** Cuts what is remembered to its bounds, and says how many bytes that leaves for a backlog. */
 export function bound(remembered: Remembered, hasBacklog: boolean): [Remembered, room: number] {
-  const { longest, records, ids, formerIds } = remembered;
+  const { longest, records, ids, sketches, formerIds } = remembered;
   const room = MOST_BYTES - HEADER_BYTES - (hasBacklog ? LEAST_BACKLOG_BYTES : 0);
   const total = Math.min(
     records.length + ids.length,
@@ -57,22 +61,22 @@ export function bound(remembered: Remembered, hasBacklog: boolean): [Remembered,
     ...remembered,
     records: records.slice(0, withTraits),
     ids: idsOf(false).concat(ids).slice(0, total - withTraits),
+    sketches: new Map<number, number>(),
     formerIds: [] as number[],
   };
-  const spare = Math.min(
-    longest + SPARE_IDS,
-    Math.floor((room + HEADER_BYTES - sizeOf(kept)) / ID_BYTES),
-  );
-  kept.formerIds = idsOf(true).concat(formerIds).slice(0, spare);
+  const roomFor = (most: number, size: number): number =>
+    Math.min(most, Math.floor((room + HEADER_BYTES - sizeOf(kept)) / size));
+  const aged = new Map(rest.map((old) => [old.id, isCurrent(old) ? 0 : sketchOf(old)]));
+  for (const id of kept.ids.slice(0, roomFor(SPARE_IDS, SKETCH_BYTES))) {
+    kept.sketches.set(id, aged.get(id) ?? sketches.get(id) ?? 0);
+  }
+  kept.formerIds = idsOf(true).concat(formerIds).slice(0, roomFor(longest + SPARE_IDS, ID_BYTES));
   return [kept, MOST_BYTES - sizeOf(kept)];
 }
 
-export function allIds({ records, ids }: Remembered): number[] {
-  return records.map(({ id }) => id).concat(ids);
-}
-
-function sizeOf({ records, ids, formerIds }: Remembered): number {
-  return HEADER_BYTES + records.length * RECORD_BYTES + (ids.length + formerIds.length) * ID_BYTES;
+function sizeOf({ records, ids, sketches, formerIds }: Remembered): number {
+  return HEADER_BYTES + records.length * RECORD_BYTES + sketches.size * SKETCH_BYTES +
+    (ids.length + formerIds.length) * ID_BYTES;
 }
 
 export function encodeSeen(remembered: Remembered, backlog: Uint8Array): Uint8Array {
@@ -81,8 +85,9 @@ export function encodeSeen(remembered: Remembered, backlog: Uint8Array): Uint8Ar
   cursor.write16(FORMAT << 8 | Number(remembered.idsChange));
   cursor.write24(remembered.longest);
   cursor.write48(remembered.siftedAt);
-  const { records, ids, formerIds } = remembered;
+  const { records, ids, sketches, formerIds } = remembered;
   for (const { length } of [records, ids, backlog, formerIds]) cursor.write24(length);
+  cursor.write16(sketches.size);
   for (const record of records) {
     cursor.write48(record.id);
     cursor.write48(record.source);
@@ -97,6 +102,7 @@ export function encodeSeen(remembered: Remembered, backlog: Uint8Array): Uint8Ar
     cursor.write48(record.reported);
   }
   for (const list of [ids, formerIds]) for (const id of list) cursor.write48(id);
+  for (const id of ids.slice(0, sketches.size)) cursor.write32(sketches.get(id)!);
   bytes.set(backlog, cursor.at);
   return bytes;
 }
@@ -106,11 +112,13 @@ export function decodeSeen(bytes: Uint8Array): [Remembered, backlog: Uint8Array]
   const cursor = new Cursor(bytes);
   const isFormat2 = bytes[0] === 2;
   let [longest, siftedAt, idsChange] = [0, 0, false];
-  let [recordCount, idCount, backlogBytes, formerCount] = [0, Infinity, 0, 0];
-  if (isFormat2 ? cursor.has(HEADER_BYTES - 3) : bytes[0] === FORMAT && cursor.has(HEADER_BYTES)) {
+  let [recordCount, idCount, backlogBytes, formerCount, sketchCount] = [0, Infinity, 0, 0, 0];
+  if (
+    isFormat2 ? cursor.has(FORMAT_2_HEADER_BYTES) : bytes[0] === FORMAT && cursor.has(HEADER_BYTES)
+  ) {
     [idsChange, longest, siftedAt] = [cursor.read16() % 2 === 1, cursor.read24(), cursor.read48()];
     [recordCount, idCount, backlogBytes] = [cursor.read24(), cursor.read24(), cursor.read24()];
-    if (!isFormat2) formerCount = cursor.read24();
+    if (!isFormat2) [formerCount, sketchCount] = [cursor.read24(), cursor.read16()];
   } else if (cursor.has(ID_BYTES)) longest = cursor.read48();
   longest = Math.min(longest, MOST_ENTRIES);
   const remembered: Remembered = {
@@ -119,6 +127,7 @@ export function decodeSeen(bytes: Uint8Array): [Remembered, backlog: Uint8Array]
     idsChange,
     records: [],
     ids: [],
+    sketches: new Map(),
     formerIds: [],
   };
   while (recordCount-- > 0 && cursor.has(RECORD_BYTES - (isFormat2 ? 6 : 0))) {
@@ -126,6 +135,9 @@ export function decodeSeen(bytes: Uint8Array): [Remembered, backlog: Uint8Array]
   }
   while (idCount-- > 0 && cursor.has(ID_BYTES)) remembered.ids.push(cursor.read48());
   while (formerCount-- > 0 && cursor.has(ID_BYTES)) remembered.formerIds.push(cursor.read48());
+  for (const id of remembered.ids.slice(0, sketchCount)) {
+    if (cursor.has(SKETCH_BYTES)) remembered.sketches.set(id, cursor.read32());
+  }
   // Taken from the end, so that a backlog that was cut off whole still shows as damaged.
   return [remembered, backlogBytes > 0 ? bytes.subarray(-backlogBytes) : NO_BYTES];
 }
@@ -169,8 +181,12 @@ class Cursor {
     return this.read16() << 8 | this.#view.getUint8(this.at++);
   }
 
+  read32(): number {
+    return this.#view.getUint32((this.at += 4) - 4);
+  }
+
   read48(): number {
-    return this.read16() * 2 ** 32 + this.#view.getUint32((this.at += 4) - 4);
+    return this.read16() * 2 ** 32 + this.read32();
   }
 
   write16(value: number): void {
@@ -182,8 +198,12 @@ class Cursor {
     this.#view.setUint8(this.at++, value);
   }
 
+  write32(value: number): void {
+    this.#view.setUint32((this.at += 4) - 4, value);
+  }
+
   write48(value = 0): void {
     this.write16(value / 2 ** 32);
-    this.#view.setUint32((this.at += 4) - 4, value);
+    this.write32(value);
   }
 }

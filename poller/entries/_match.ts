@@ -7,6 +7,7 @@ import { commonIn, findPairs, holdersOf, MOST_CANDIDATES, Pair, pairOneToOne } f
 import {
   areIdentical,
   type EntryRecord,
+  fitsSketch,
   haveSameSource,
   idStems,
   isCurrent,
@@ -68,6 +69,9 @@ export function recognise(
   const strangers = changed.filter((item) => !matches.has(item) && !withRecord.has(item.record.id));
   const idsOnly = findIds(strangers, remembered.ids);
   if (!options.matchEntries) return { matches, idsOnly, copies: new Set(), habits };
+  for (const item of idsOnly.keys()) {
+    if (!fitsSketch(item.record, remembered.sketches.get(item.record.id))) idsOnly.delete(item);
+  }
   // When most entries with new dates have ids that left long ago, the ids have started again.
   const newest = strangers.filter(({ record }) => habits.hasNewDate(record));
   // The ids of format 1 are bare from the start, and that format has no time of reading.

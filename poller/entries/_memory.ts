@@ -6,8 +6,8 @@ import { Backlog } from "./_backlog.ts";
 import { isBumped, overlapsLastDocument } from "./_continuity.ts";
 import { type FeedDocument, isCutOff, type Item } from "./_document.ts";
 import { findEdits } from "./_edits.ts";
-import { type Kept, markOf } from "./_kept.ts";
-import { allIds, bound, decodeSeen, encodeSeen, type Remembered } from "./_layout.ts";
+import { type Kept, type Mark, markOf } from "./_kept.ts";
+import { bound, decodeSeen, encodeSeen, type Remembered } from "./_layout.ts";
 import { type MatchOptions, recognise, type Recognition } from "./_match.ts";
 import {
   areIdentical,
@@ -100,10 +100,11 @@ export class EntryMemory {
   join(other: EntryMemory, base?: EntryMemory): void {
     const [into, from] = [this.#remembered, other.#remembered];
     this.backlog.join(other.backlog, [knows(into), knows(from)], base?.backlog);
-    const withTraits = new Set(into.records.map(({ id }) => id));
-    into.records = byTurns(into.records, from.records.filter(({ id }) => !withTraits.has(id)))
+    const isOurs = finderOf(into.records);
+    into.records = byTurns(into.records, from.records.filter((record) => !isOurs(record)))
       .sort((a, b) => (b.flags & CURRENT) - (a.flags & CURRENT));
-    for (const { id } of from.records) withTraits.add(id);
+    const withTraits = new Set(into.records.map(({ id }) => id));
+    into.sketches = new Map([...from.sketches, ...into.sketches]);
     into.ids = [...new Set(byTurns(into.ids, from.ids))].filter((id) => !withTraits.has(id));
     into.formerIds = [...new Set(byTurns(into.formerIds, from.formerIds))];
     into.siftedAt = Math.min(into.siftedAt, from.siftedAt);
@@ -241,9 +242,20 @@ export class EntryMemory {
   }
 }
 
-function knows(remembered: Remembered): (kept: Kept) => boolean {
-  const ids = new Set(allIds(remembered));
-  return (kept) => ids.has(markOf(kept).id);
+function knows({ records, ids }: Remembered): (kept: Kept) => boolean {
+  const has = finderOf([...records, ...ids.map((id) => ({ id }))]);
+  return (kept) => has(markOf(kept));
+}
+
+/** Two feeds may use one id for different entries, so a title or date has to agree, if there is one. */
+function finderOf(marks: Mark[]): (mark: Mark) => boolean {
+  const byId = new Map<number, Mark[]>();
+  for (const mark of marks) byId.get(mark.id)?.push(mark) ?? byId.set(mark.id, [mark]);
+  return (mark) =>
+    (byId.get(mark.id) ?? []).some((other) => {
+      const traits = (["title", "date"] as const).filter((trait) => mark[trait] && other[trait]);
+      return traits.length === 0 || traits.some((trait) => mark[trait] === other[trait]);
+    });
 }
 
 function findReused(fresh: Item[], { records, ids, formerIds }: Remembered): Set<Entry> {

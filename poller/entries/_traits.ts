@@ -116,6 +116,18 @@ export function signature(
   return (title + 3 * link + 5 * enclosure + 7 * text + date) & 0x3fffffff;
 }
 
+/** 16 bits each of an entry's words and of its address: enough to tell that its id was reused. */
+export function sketchOf({ title, text, link, enclosure, date, flags }: EntryRecord): number {
+  const address = (flags & LINK_IS_HOME ? undefined : link) ?? enclosure ?? date;
+  return ((title ?? text ?? 0) << 16 | (address ?? 0) & 0xffff) >>> 0;
+}
+
+/** Whether the record has either half of `sketch`. Any record fits a sketch that is empty. */
+export function fitsSketch(record: EntryRecord, sketch: number = 0): boolean {
+  const own = sketchOf(record);
+  return !sketch || [0xffff, ~0xffff].some((half) => sketch & half && !((own ^ sketch) & half));
+}
+
 /** The ids that `id` may have been made from, if the reader had to tell two entries apart. */
 export function idStems(id: string): string[] {
   if (!id.includes("#")) return [];

@@ -13,7 +13,7 @@ import {
 import type { Mode } from "../policy/_hold_back.ts";
 import { planned } from "../policy/_schedule.ts";
 import { stateOf } from "../record/_record.ts";
-import type { State } from "../record/_state.ts";
+import { pollTime, type State } from "../record/_state.ts";
 import { editWrite, rewriteRows } from "../subscriptions/_edit.ts";
 import type { HostRecords } from "./_host_records.ts";
 import { OUR_NETWORK } from "./_network.ts";
@@ -26,9 +26,13 @@ export function mustJoinLine(
   now: number,
 ): boolean {
   if (plan.waitsFor || plan.wake) return false;
-  const { until = 0, line, rhythm } = records.get(records.groupOf(host)) ?? {};
-  // A line that has let two turns go unused holds nobody back: its feeds may have been removed.
-  return line !== undefined && line.end > now && now < until + 2 * (rhythm?.spacing ?? 0);
+  const health = records.get(records.groupOf(host));
+  return health?.line?.end! > now && !hasStalled(health!, now);
+}
+
+/** Whether two turns have gone unused, as when the feeds that had them were removed. */
+function hasStalled({ until, rhythm, line }: HostHealth, now: number): boolean {
+  return now >= Math.max(until, line?.laidAt ?? 0) + 2 * (rhythm?.spacing ?? 0);
 }
 
 /** A feed's turn at a host that could not be asked, and the name of the line that it stands in. */
@@ -74,9 +78,12 @@ export function noteAbsence(
 
 /** The names of the lines whose feeds could have their turns much sooner. */
 export function slowLines(records: HostRecords, now: number): string[] {
-  return records.all()
-    .filter(([, { line, rhythm, until }]) => line && isTooSlow(line, rhythm, Math.max(until, now)))
-    .map(([name]) => name);
+  return records.all().filter(([, health]) => {
+    const { line, rhythm, until } = health;
+    if (!line) return false;
+    return isTooSlow(line, rhythm, Math.max(until, now)) ||
+      line.end > now + MINUTE && hasStalled(health, now - MINUTE);
+  }).map(([name]) => name);
 }
 
 /** Lays a host's line anew, in the same order, from `due` on. */
@@ -89,9 +96,10 @@ export async function moveUp(
 ): Promise<void> {
   const waiting: { url: string; next: number; mayTest: boolean }[] = [];
   for await (const row of store.listFeeds()) {
-    const { plan, address } = stateOf(row, now) ?? {};
-    if (row.leased || plan?.waitsFor !== name) continue;
-    waiting.push({ url: row.url, next: plan.next, mayTest: address!.failures === 0 });
+    const state = row.leased ? undefined : stateOf(row, now);
+    // A feed that is paused, or has a longer wait of its own, would leave its turn unused.
+    if (state?.plan.waitsFor !== name || pollTime(state) > state.plan.next) continue;
+    waiting.push({ url: row.url, next: state.plan.next, mayTest: state.address.failures === 0 });
   }
   const { until = 0, rhythm } = records.get(name) ?? {};
   // Turns are at least a millisecond apart, and at a free host all are to have come by `due`.
@@ -105,7 +113,7 @@ export async function moveUp(
   }
   await replan(store, name, now, (url) => turns.get(url), name);
   const health = records.get(name);
-  if (health) records.set(name, { ...health, line });
+  if (health) records.set(name, { ...health, line: line && { ...line, laidAt: now } });
 }
 
 /** Makes the feeds due that have waited for our network, but none within a minute of its last try. */

@@ -19,6 +19,8 @@ export interface Line {
   turns: number;
   /** How much later it would end if lines had no longest length. */
   excess?: number;
+  /** When it was last laid anew, if no turn has been given since. */
+  laidAt?: number;
   /** Each rest has one place at the front. This is the end of the last rest whose place is taken. */
   frontTaken?: number;
 }

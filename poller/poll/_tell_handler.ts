@@ -75,6 +75,11 @@ async function giveEntries(
   const isDue = dueTest(findings);
   const brought = backlog.bring(isDue);
   if (!changed && brought.size === 0) return undefined;
+  for (const kept of brought.values()) {
+    if (isFirst) kept.isFirst = true;
+    // The clock may have been set back.
+    kept.since = Math.min(kept.since, now);
+  }
   const entries = [...brought].filter(([, { isEdit }]) => !isEdit);
   const gap = backlog.isLost;
   const event = updatedEvent(

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { DAY } from "../_helpers.ts";
-import { redirect } from "../_server.ts";
+import { redirect, reply, rss } from "../_server.ts";
 import { failure, setUp } from "./_set_up.ts";
 
 const concat = (kept, dropped) => [...kept, ...dropped];
@@ -69,4 +69,31 @@ Deno.test("mergeData is not called unless both feeds have data", async () => {
     await rig.poller.move(rig.server.url("/old"), rig.server.url());
     assert.deepEqual([(await rig.feed()).settings.data, rig.notices], [["a"], []]);
   }
+});
+
+for (const [name, isRefused] of [["kept", true], ["delivered", false]]) {
+  Deno.test(`a join tells apart two ${name} entries that have one guid`, async () => {
+    await using rig = await setUp([], {}, {}, ["/", "/old"]);
+    rig.answer = ({ path }) => reply(200, {}, rss([`<guid>1</guid><title>At ${path}</title>`]));
+    rig.refusal = ({ entry }) =>
+      isRefused && entry.title === "At /old" && rig.calls.length <= 2 && failure();
+    await rig.round();
+    await rig.poller.move(rig.server.url("/old"), rig.server.url());
+    await rig.runFor(2 * DAY);
+    const taken = rig.calls.filter(({ isTaken }) => isTaken).map(({ entry }) => entry.title);
+    assert.deepEqual(taken.sort(), ["At /", "At /old"]);
+  });
+}
+
+Deno.test("each destination keeps its key when two feeds that owe one entry become one", async () => {
+  const to = (_, { settings }) => settings.data;
+  await using rig = await setUp([1], { to }, { mergeData: concat }, ["/", "/old"]);
+  for (const path of ["/", "/old"]) {
+    await rig.poller.update(rig.server.url(path), { settings: { data: [path] } });
+  }
+  rig.refusal = () => failure();
+  await rig.round();
+  await rig.poller.move(rig.server.url("/old"), rig.server.url());
+  assert.deepEqual((await rig.round(DAY)).sort(), ["/ 1", "/old 1"]);
+  assert.equal(new Set(rig.calls.map(({ key }) => key)).size, 2);
 });

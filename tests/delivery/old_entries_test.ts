@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { eachEntry } from "../../mod.ts";
 import { DAY, HOUR, MINUTE, NOON } from "../_helpers.ts";
 import { redirect, reply, rss } from "../_server.ts";
 import { dated, times } from "../poller/_set_up.ts";
@@ -77,3 +78,13 @@ for (const [hours, pages] of [[2, 1], [8, 3]]) {
     assert.ok(rig.server.paths().filter((path) => path.startsWith("/new")).length <= pages + 1);
   });
 }
+
+Deno.test("another handler's retry does not give skipFirst the first reading", async () => {
+  await using rig = await setUp([2, 1], { to: () => ["down"] });
+  rig.refusal = () => failure();
+  const [failing, taken] = [rig.handler(), []];
+  const skipping = eachEntry(({ id }) => taken.push(id), { skipFirst: true });
+  rig.handler = () => (event) => Promise.all([failing(event), skipping(event)]);
+  await rig.round();
+  assert.deepEqual([await rig.round(MINUTE), taken], [["down 1", "down 2"], []]);
+});

@@ -215,3 +215,12 @@ Deno.test("a retry that was planned under a clock which jumped during the handle
   await rig.round();
   assert.deepEqual(await rig.round(-365 * DAY + MINUTE), ["1"]);
 });
+
+Deno.test("giveUpAfter counts from the correction of a clock that was ahead", async () => {
+  await using rig = await setUp([1], { giveUpAfter: HOUR });
+  rig.refusal = () => failure();
+  await rig.round(100 * DAY);
+  await rig.round(-100 * DAY);
+  await rig.runFor(HOUR);
+  assert.equal(rig.errors.at(-1).code, "given-up");
+});

@@ -29,7 +29,7 @@ Deno.test("the stored bytes of an entry never change", () => {
   subscriber.poll([post(1, { enclosure: "https://example.com/1.mp3" })]);
   assert.equal(
     subscriber.seen.toHex(),
-    "030000000103267606d9a8000001000000000000000000" +
+    "030000000103267606d9a80000010000000000000000000000" +
       "6912f0b0db3404a2b12ec6290001632ceca66a80e36c29422a7a58ad49828d78100067765c98000000000000",
   );
 });

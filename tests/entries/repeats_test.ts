@@ -308,3 +308,27 @@ Deno.test("guids made up at 2,500 builds neither fill the memory nor push a real
   assert.ok(subscriber.seen.length < 250);
   assert.deepEqual(subscriber.poll([post(0)], { matchEntries: false }).fresh, []);
 });
+
+for (
+  const [name, published] of Object.entries({
+    "no dates": () => undefined,
+    "one date for twenty posts": (n) => START + Math.floor(n / 20) * DAY,
+  })
+) {
+  Deno.test(`guids that start again after hundreds of posts with ${name} hide no post`, () => {
+    const subscriber = new Subscriber();
+    const listing = (last) =>
+      posts(last - 9, last, (n) => ({ guid: `${n % 400}`, published: published(n) }));
+    for (let last = 9; last < 400; last += 5) subscriber.poll(listing(last));
+    for (let last = 400; last < 430; last++) {
+      assert.deepEqual(titles(subscriber.poll(listing(last)).fresh), [`Post ${last}`]);
+    }
+  });
+}
+
+Deno.test("a post that left long ago is known by its guid with its title or its link", () => {
+  const subscriber = new Subscriber();
+  for (let last = 9; last < 400; last += 5) subscriber.poll(posts(last - 9, last));
+  const back = [post(1), post(2, { title: "Renamed" }), post(3, { link: link("moved") })];
+  assert.deepEqual(subscriber.poll([...posts(390, 399), ...back]).fresh, []);
+});

@@ -37,7 +37,7 @@ for (const [to, isAsked] of [[B, true], ["http://a.example/other", false]]) {
 for (
   const [name, edit] of Object.entries({
     removed: (poller) => poller.remove(A),
-    paused: (poller) => poller.update(A, { paused: true }),
+    paused: (poller) => poller.update(A, { settings: { paused: true } }),
   })
 ) {
   Deno.test(`a feed that is ${name} during its request follows no redirect`, async () => {

@@ -115,3 +115,19 @@ for (const seconds of [60, 86_400]) {
     assert.deepEqual([active, restingHosts], [9, []]);
   });
 }
+
+for (
+  const [name, edit] of Object.entries({
+    removed: (poller, urls) => poller.remove(urls),
+    paused: (poller, urls) => poller.update(urls, { settings: { paused: true } }),
+  })
+) {
+  Deno.test(`a new feed does not wait behind feeds that were ${name}`, async () => {
+    await using rig = await setUpHosts(() => feed(oneIn(600)), { perHost: 1 }, onOneHost(50));
+    await rig.cron(40 * MINUTE, 5 * MINUTE);
+    await edit(rig.poller, onOneHost(50));
+    await rig.poller.add("http://a.example/new");
+    await rig.cron(HOUR, 5 * MINUTE);
+    assert.ok(rig.asked.includes("http://a.example/new"));
+  });
+}
