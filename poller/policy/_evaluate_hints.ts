@@ -24,5 +24,5 @@ export function hasSkips({ skipHours, skipDays }: Hints): boolean {
 
 /** Stored hints were valid when they were read, and one that a later release refuses is ignored. */
 function evaluate(hints: Hints, lastPolled: number): number {
-  return nextUpdate(hints, { lastPolled, onComplaint() {} }).getTime();
+  return nextUpdate(hints, { lastPolled, onComplaint(): void {} }).getTime();
 }
