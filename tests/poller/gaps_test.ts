@@ -149,7 +149,7 @@ for (
     });
     for (; rig.clock.time < NOON + DAY; rig.clock.time += HOUR) await rig.poller.pollDue(handler);
     assert.equal(rig.server.requests.length, 1);
-    assert.equal((await rig.feed()).reason, name === "a handler" ? "ttl" : "backoff");
+    assert.equal((await rig.feed()).reason, "ttl");
   });
 }
 
