@@ -121,7 +121,11 @@ export class Waits {
     this.#lastSent.clear();
   }
 
+  /** A wait that has really passed is over, even if the clock has been set back meanwhile. */
   #running(): Wait[] {
-    return this.#waits = this.#waits.filter(({ until }) => until > this.#timeline.now);
+    const { now, elapsed } = this.#timeline;
+    return this.#waits = this.#waits.filter((wait) =>
+      wait.until > now && elapsed - wait.elapsed < wait.until - wait.plannedAt
+    );
   }
 }

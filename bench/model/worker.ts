@@ -26,6 +26,8 @@ export class Worker implements Process {
   readonly #handler: PollHandler;
   /** The hops of one request share their signal. */
   readonly #holdOfRequest = new WeakMap<AbortSignal, Hold>();
+  /** Fixed when the event begins, since the worker may lose its feed and claim it again. */
+  readonly #holdsOfEvent = new WeakMap<PollEvent, Hold[]>();
   /** The worker that makes the calls of "another process". */
   readonly #other: () => Worker;
 
@@ -163,14 +165,19 @@ export class Worker implements Process {
       holds.findLast((hold) => isAt(hold) || current(hold.feed).formerUrls.includes(url));
   }
 
-  /** The hold that an event comes from. After a join the worker may have two for one feed. */
-  #holdOf({ url, settings }: PollEvent, title = ""): Hold {
+  /** The holds that an event may come from. After a join the worker may have two for one feed. */
+  #holdsOf(event: PollEvent): Hold[] {
     const { holds, byData } = this.#world.feeds;
-    const feed = current(byData.get(settings.data)!);
+    const feed = current(byData.get(event.settings.data)!);
     const ours = holds.filter((hold) => hold.process === this && current(hold.feed) === feed);
     const open = ours.filter(({ state }) => state === "open");
-    return open.findLast(({ read }) => read.has(title)) ??
-      open.findLast((hold) => hold.url === url) ?? ours.at(-1)!;
+    return open.length > 0 ? open : ours.slice(-1);
+  }
+
+  #holdOf(event: PollEvent, title = ""): Hold {
+    const holds = this.#holdsOfEvent.get(event)!;
+    return holds.findLast(({ read }) => read.has(title)) ??
+      holds.findLast(({ url }) => url === event.url) ?? holds.at(-1)!;
   }
 
   #makeHandler(): PollHandler {
@@ -186,6 +193,7 @@ export class Worker implements Process {
       if (!this.#world.feeds.byData.has(event.settings.data)) {
         return timeline.fail(5, `an event of ${event.url} lacks the feed's data`);
       }
+      this.#holdsOfEvent.set(event, this.#holdsOf(event));
       if (event.type === "moved") this.#holdOf(event).movesTo = event.to;
       await this.#springAmbush("handler", event.url);
       if (plan.handler !== "plain") return takeEach(event);

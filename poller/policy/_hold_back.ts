@@ -1,5 +1,5 @@
 import { pollTime, type State } from "../record/_state.ts";
-import { isSkipped } from "./_evaluate_hints.ts";
+import { isSkipped, openTime } from "./_evaluate_hints.ts";
 
 /** Which of the poller's two calls a round serves. */
 export type Mode = { name: "run" } | { name: "pollDue"; began: number; tolerance: number };
@@ -24,8 +24,11 @@ export function holdBack(
   if (notBefore > now) return "unwanted";
   if (due <= (mode.name === "run" ? now : mode.began)) {
     if (isHostClosed) return "host";
-    // pollDue takes an overdue feed in a skipped hour, or a cron job might never poll it.
-    return mode.name === "run" && isInSkippedHour() ? "skipped" : undefined;
+    // pollDue takes an overdue feed in a skipped hour, or a cron job might never poll it. A turn in
+    // a line is given at any hour, and is not overdue until an open hour has come.
+    const canWait = mode.name === "run" ||
+      plan.waitsFor !== undefined && openTime(state.publisher.hints, due) > now;
+    return canWait && isInSkippedHour() ? "skipped" : undefined;
   }
   // It was claimed for a retry, or by a tolerance. Another worker may only just have polled it.
   const mayBeEarly = mode.name === "pollDue" && due <= mode.began + mode.tolerance &&

@@ -80,6 +80,26 @@ Deno.test("one long rest teaches no pace", async () => {
   assert.equal((await rig.poller.stats()).active, 50);
 });
 
+for (const [name, step, asksInSkippedHours] of [["hourly", HOUR, false], ["daily", DAY, true]]) {
+  Deno.test(`a turn in a line that falls in a skipped hour waits only if it can, with ${name} calls`, async () => {
+    const hours = [];
+    const skipped = times(6, (n) => `<hour>${12 + n}</hour>`).join("");
+    const answer = () => {
+      hours.push(new Date(rig.clock.time).getUTCHours());
+      return reply(200, oneIn(1800), rss(["1"], `<skipHours>${skipped}</skipHours>`));
+    };
+    const options = { perHost: 1, interval: 15 * MINUTE };
+    await using rig = await setUpHosts(answer, options, onOneHost(4));
+    rig.clock.time += HOUR;
+    await rig.cron(4 * step, step);
+    hours.length = rig.asked.length = 0;
+    await rig.cron(48 * step, step);
+    assert.equal(new Set(rig.asked).size, 4);
+    // At 12:00, a feed may be overdue from an open hour.
+    assert.equal(hours.some((hour) => hour > 12 && hour < 18), asksInSkippedHours);
+  });
+}
+
 Deno.test("a daily cron job polls quiet feeds every day", async () => {
   const quiet = rss(times(20, (n) => dated(n, NOON - (100 + n) * 30 * DAY)));
   const answer = () => (rig.clock.time += 100, reply(200, {}, quiet));
