@@ -137,7 +137,10 @@ function learnFromDocument(
   publisher.hints = JSON.parse(JSON.stringify(head.hints));
   publisher.hub = findHub(reply, head);
   publisher.history = extendHistory(old.publisher, fresh, now);
-  const { isGap, learned } = judgeOverlap(old, { ...reading, fresh: fresh.length }, now);
+  // The 304s that hid these entries made the feed look as if it stood still between batches.
+  const wasHidden = address.unconditionalUntil! > (old.address.unconditionalUntil ?? now);
+  const overlap = { ...reading, fresh: fresh.length, scrolls: reading.scrolls || wasHidden };
+  const { isGap, learned } = judgeOverlap(old, overlap, now);
   Object.assign(publisher, learned, judgeHub(old, fresh));
   decision.isGap = isGap;
 }

@@ -15,8 +15,8 @@ export interface Overlap {
   dates: number[];
   /** Nothing in it shows that it joins up with the last document. */
   isDetached: boolean;
-  /** Older pages had entries that we had not seen, which proves that the feed scrolls. */
-  recovered: boolean;
+  /** The feed is not replaced in batches, as when older pages had entries that we had not seen. */
+  scrolls: boolean;
 }
 
 /** The latest time to poll a feed: half the time that its document reaches back. */
@@ -32,14 +32,14 @@ export function judgeOverlap(
   overlap: Overlap,
   now: number,
 ): { isGap: boolean; learned: Partial<Publisher> } {
-  const { dates, fresh, isDetached, recovered } = overlap;
+  const { dates, fresh, isDetached, scrolls } = overlap;
   const earliest = dates.reduce((least, date) => Math.min(least, date), Infinity);
   // With nothing new, the dates may only have moved with the feed's build time.
   const reach = fresh === 0 ? Math.min(earliest, old.publisher.oldest ?? Infinity) : earliest;
   const learned: Partial<Publisher> = { oldest: dates.length >= LEAST_DATES ? reach : undefined };
   if (fresh === 0) return { isGap: false, learned };
   learned.changedAt = now;
-  learned.batches = isDetached && !recovered ? countBatch(old.publisher, now) : undefined;
+  learned.batches = isDetached && !scrolls ? countBatch(old.publisher, now) : undefined;
   if (!isDetached) return { isGap: false, learned };
   if (replacesBatches(learned)) {
     const missedBatch = now - old.publisher.lastPolled! > 1.5 * learned.batches!.period;

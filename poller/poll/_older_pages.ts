@@ -30,6 +30,8 @@ export async function readOlderPages(
   const origin = new URL(first.reply.url);
   const visited = new Set([origin.href]);
   const earliest = options.lastPolled - USUAL_LAG;
+  // Dates may lag behind the entries' appearance, and the clock may have been wrong at that poll.
+  const oldestNews = Math.min(earliest, sifted.newestKnown ?? Infinity);
   // One such date may be a mistake.
   const reaches = (time: number): boolean =>
     fresh.filter((entry) => dateOf(entry) < time).length > 1;
@@ -58,11 +60,10 @@ export async function readOlderPages(
     }
     // A server that ignores the page's number sends the first page again.
     if (fresh.length === 0) break;
-    for (const entry of fresh) if (!(dateOf(entry) < earliest)) entries.push(entry);
+    for (const entry of fresh) if (!(dateOf(entry) < oldestNews)) entries.push(entry);
     page = answer;
   }
-  // Where dates lag behind the entries' appearance, the last poll alone proves nothing.
-  return { entries, isComplete: reaches(Math.min(earliest, sifted.newestKnown ?? -Infinity)) };
+  return { entries, isComplete: sifted.newestKnown !== undefined && reaches(oldestNews) };
 }
 
 function dateOf({ published, updated }: Entry): number {

@@ -57,7 +57,7 @@ export async function readEntries(
     dates,
     repeats,
     isDetached,
-    recovered: older.entries.length > 0,
+    scrolls: older.entries.length > 0,
     isGapFilled: older.isComplete,
     isSuddenlyEmpty: hadEntries && count === 0,
   };

@@ -166,3 +166,39 @@ Deno.test("a handler that is down for two days loses no entry", async () => {
   assert.deepEqual([entries.map(({ id }) => +id), gap], [times(count, (n) => count - n), false]);
   assert.deepEqual(entries.at(-1).published, new Date(NOON + 22 * MINUTE));
 });
+
+Deno.test("an older page keeps its news although the last poll had a wrong clock", async () => {
+  let newest = 0;
+  await using rig = await setUp(({ path }) => {
+    const first = newest - (path.includes("page") ? 10 : 0);
+    const items = times(10, (n) => dated(first - n, NOON + (first - n) * HOUR));
+    return reply(200, {}, rss(items, '<atom:link rel="next" href="?page=2"/>'));
+  }, { onNotice() {} });
+  const ids = [];
+  const poll = () => rig.poller.pollDue(eachEntry(({ id }) => ids.push(+id), { skipFirst: true }));
+  await poll();
+  rig.clock.time = NOON + 365 * DAY;
+  await poll();
+  // The last poll now counts as made at this moment, after most of the second page's dates.
+  newest = 20;
+  rig.clock.time = NOON + 12 * HOUR;
+  await poll();
+  assert.deepEqual(ids, times(20, (n) => n + 1));
+});
+
+Deno.test("a server that is stuck on 304 does not pass for one that publishes batches", async () => {
+  let batch = 0;
+  await using rig = await setUp(({ headers }) => {
+    if (headers["if-none-match"] === `"${batch}"` || batch > 4 && headers["if-none-match"]) {
+      return reply(304);
+    }
+    const items = times(10, (n) => dated(`${batch}-${n}`, NOON + batch * DAY - n * HOUR));
+    return reply(200, { etag: `"${batch}"` }, rss(items));
+  }, { interval: 6 * HOUR });
+  const gaps = [];
+  for (; gaps.length < 6 && rig.clock.time < NOON + 30 * DAY; rig.clock.time += 12 * HOUR) {
+    batch = Math.min(7, Math.floor((rig.clock.time - NOON) / DAY));
+    await rig.poller.pollDue((event) => event.entries?.length && gaps.push(event.gap));
+  }
+  assert.deepEqual(gaps.slice(-2), [false, true]);
+});
