@@ -16,8 +16,8 @@ export interface ElementReader {
    * called for an element that is cut off.
    */
   close?(source: string, text?: string): void;
-  /** A child of this name is really the next sibling: the end tag was forgotten. */
-  endsAt?: string;
+  /** Whether a child of the same name is really the next sibling: the end tag was forgotten. */
+  endsAtSibling?: boolean;
 }
 
 /** A tag name, kept once for each document. */
@@ -31,6 +31,14 @@ interface Name {
   version: number;
   /** Unescaped HTML leaves these open, and they must not add up to the limit on depth. */
   seldomClosed: boolean;
+}
+
+interface OpenElement {
+  name: Name;
+  reader: ElementReader | undefined;
+  /** Where its content starts. */
+  start: number;
+  outer: OpenElement | undefined;
 }
 
 const SELDOM_CLOSED =
@@ -72,7 +80,8 @@ class Walker implements TagHandler {
   readonly #document: ElementReader;
   readonly #names = new Map<string, Name>();
   readonly #namespaces: Namespaces;
-  readonly #stack: { name: Name; reader: ElementReader | undefined; start: number }[] = [];
+  #innermost: OpenElement | undefined;
+  #depth = 0;
 
   constructor(text: string, document: ElementReader, namespaces: Namespaces) {
     this.#text = text;
@@ -81,40 +90,42 @@ class Walker implements TagHandler {
   }
 
   startTag(tag: StartTag): void {
-    const stack = this.#stack;
     const name = this.#names.get(tag.name) ?? this.#intern(tag);
     if (name.seldomClosed) return;
-    let parent = stack.length > 0 ? stack[stack.length - 1].reader : this.#document;
-    if (parent?.endsAt === name.written) {
-      this.#closeInnermost(tag);
-      parent = stack.at(-1)?.reader ?? this.#document;
+    let parent = this.#innermost ? this.#innermost.reader : this.#document;
+    if (name === this.#innermost?.name && parent?.endsAtSibling) {
+      this.#closeInnermost(tag.start);
+      parent = this.#innermost?.reader ?? this.#document;
     }
     const reader = parent?.child?.(this.#resolve(name, tag), tag);
     if (reader === "empty" || tag.selfClosing) {
       if (reader !== "empty") reader?.close?.("");
-      this.#namespaces.leave(stack.length);
-      if (stack.length === 0) this.finished = true;
-      return;
+      return this.#leave();
     }
     name.open++;
-    checkLimit("depth", stack.push({ name, reader, start: tag.end }));
+    checkLimit("depth", ++this.#depth);
+    this.#innermost = { name, reader, start: tag.end, outer: this.#innermost };
   }
 
   endTag(tag: EndTag): void {
-    const stack = this.#stack;
-    if (stack.length === 0) return;
-    const innermost = stack[stack.length - 1].name;
-    const name = innermost.written === tag.name ? innermost : this.#names.get(tag.name);
-    if (name?.open) { while (this.#closeInnermost(tag) !== name); }
+    const innermost = this.#innermost?.name;
+    const name = innermost?.written === tag.name ? innermost : this.#names.get(tag.name);
+    if (name?.open) { while (this.#closeInnermost(tag.start, tag) !== name); }
   }
 
-  #closeInnermost(tag: Pick<EndTag, "start" | "textFrom">): Name {
-    const { name, reader, start } = this.#stack.pop()!;
+  #closeInnermost(end: number, tag?: EndTag): Name {
+    const { name, reader, start, outer } = this.#innermost!;
+    this.#innermost = outer;
+    this.#depth--;
     name.open--;
-    reader?.close?.(this.#text.slice(start, tag.start), tag.textFrom?.(start));
-    this.#namespaces.leave(this.#stack.length);
-    if (this.#stack.length === 0) this.finished = true;
+    reader?.close?.(this.#text.slice(start, end), tag?.textFrom?.(start));
+    this.#leave();
     return name;
+  }
+
+  #leave(): void {
+    this.#namespaces.leave(this.#depth);
+    if (this.#depth === 0) this.finished = true;
   }
 
   #intern({ name: written, spelling }: StartTag): Name {
@@ -126,7 +137,7 @@ class Walker implements TagHandler {
   }
 
   #resolve(name: Name, tag: StartTag): string {
-    const depth = this.#stack.length;
+    const depth = this.#depth;
     for (let index = 0; index < tag.attributeCount; index++) {
       const attribute = tag.attributeName(index, "x");
       if (attribute !== "xmlns" && !attribute?.startsWith("xmlns:")) continue;

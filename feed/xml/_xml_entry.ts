@@ -42,7 +42,7 @@ export interface EntryOwner {
 
 /** Reads an RSS item or an Atom entry. */
 export class EntryReader implements ElementReader {
-  readonly endsAt: string;
+  readonly endsAtSibling = true;
   readonly #atom: boolean;
   readonly #base: Base | undefined;
   readonly #about: string | undefined;
@@ -62,7 +62,6 @@ export class EntryReader implements ElementReader {
   #sourceAuthor = "";
 
   constructor(tag: StartTag, atom: boolean, base: Base | undefined, owner: EntryOwner) {
-    this.endsAt = tag.name;
     this.#atom = atom;
     this.#base = baseWithin(tag, base);
     this.#about = tag.attribute("rdf:about");
