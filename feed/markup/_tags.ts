@@ -56,8 +56,10 @@ export class StartTag {
   /** The trimmed value of the attribute with this lower-case name, unless it is empty. */
   attribute(name: string): string | undefined {
     for (let index = 0; index < this.attributeCount; index++) {
-      const length = this.#spans[4 * index + 1] - this.#spans[4 * index];
-      if (length === name.length && this.attributeName(index, name) === name) {
+      const start = this.#spans[4 * index];
+      if (this.#spans[4 * index + 1] - start !== name.length) continue;
+      // Most names are in lower case already, and need no string of their own.
+      if (this.#text.startsWith(name, start) || this.attributeName(index, name) === name) {
         return this.attributeValue(index) || undefined;
       }
     }

@@ -7,6 +7,8 @@ import { parseDate } from "../dates/parse_date.ts";
 
 /** How many of an entry's traits are tried in turn to tell it from others with its key. */
 const TRAIT_COUNTS = [2, 3, Infinity];
+/** Up to this many ids, sorting them is faster than hashing them for a `Set`. */
+const MOST_SORTED = 500;
 const SPACE = 0x20;
 const SEPARATOR = 0x0a;
 const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
@@ -16,7 +18,7 @@ export function entryIds(entries: EntryDraft[]): string[] {
   const sources = entries.map(({ idSource }) => idSource);
   const ids = sources.map(firstChoice);
   const keyOf = mapKeys();
-  if (new Set(ids.map(keyOf)).size === ids.length) return ids;
+  if (areDistinct(ids.map(keyOf))) return ids;
   // Entries that are apart come second, so that the others get the ids that they would get alone.
   const sets = [false, true].map((apart) =>
     [...ids.keys()].filter((index) => Boolean(entries[index].idApart) === apart)
@@ -29,6 +31,11 @@ export function entryIds(entries: EntryDraft[]): string[] {
   numberRepeats(sets[0], ids, keyOf);
   if (sets[1].length > 0) numberRepeats(sets.flat(), ids, keyOf);
   return ids;
+}
+
+function areDistinct(keys: string[]): boolean {
+  if (keys.length > MOST_SORTED) return new Set(keys).size === keys.length;
+  return keys.toSorted().every((key, index, sorted) => key !== sorted[index + 1]);
 }
 
 function firstChoice(source: IdSource): string {

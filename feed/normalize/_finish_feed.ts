@@ -11,6 +11,8 @@ import { LinkResolver } from "./_link_resolver.ts";
 import { repairHints } from "./_repair_hints.ts";
 
 const DURATION = /^(?:(?:(\d{1,4}):)?(\d{1,5}):)?(\d{1,9}(?:\.\d+)?)$/;
+/** A `Set` has to hash each string, which takes longer than comparing this many with each other. */
+const FEW_NAMES = 32;
 
 type ReadDate = (field: string, text: string | undefined) => Date | undefined;
 
@@ -110,5 +112,6 @@ function parseDuration(text: string): number | undefined {
 /** Each name once. One that is empty, or too long to be a name at all, is left out. */
 function distinct(names: string[]): string[] {
   const usable = names.filter(({ length }) => length > 0 && length <= LONGEST_KEY);
-  return usable.length < 2 ? usable : [...new Set(usable)];
+  if (usable.length > FEW_NAMES) return [...new Set(usable)];
+  return usable.filter((name, index) => usable.indexOf(name) === index);
 }

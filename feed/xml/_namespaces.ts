@@ -115,6 +115,8 @@ export class Namespaces {
   resolve(tag: string): string {
     const colon = tag.indexOf(":");
     const prefix = tag.slice(0, Math.max(colon, 0));
-    return (this.#bound.get(prefix) ?? BY_PREFIX.get(prefix) ?? UNDECLARED) + tag.slice(colon + 1);
+    const meaning = this.#bound.get(prefix) ?? BY_PREFIX.get(prefix) ?? UNDECLARED;
+    // The scanner's string has been hashed already, and a new one would have to be at each lookup.
+    return meaning === tag.slice(0, colon + 1) ? tag : meaning + tag.slice(colon + 1);
   }
 }
