@@ -15,7 +15,8 @@ const FILLERS = new Set(
   "st nd rd th er o of at on the de del d a as las le um uhr om alle ore h kl klo r г года в 年 月 日"
     .split(" "),
 );
-const FOUR_CENTURIES = 146_097 * DAY;
+/** From 1 March of the year 0 to 1 January 1970. */
+const DAYS_BEFORE_EPOCH = 719_468;
 
 /**
  * The epoch milliseconds of a date as feeds and HTTP headers write it. No zone means UTC. What
@@ -45,12 +46,13 @@ function readStandard(text: string): number | undefined {
 
 /** Reads "Sun, 06 Nov 1994 08:49:37 GMT", by each part's fixed distance from the zone. */
 function readCanonical(text: string): number {
-  const zoneAt = text.lastIndexOf(" ") + 1;
+  const isNamed = text[text.length - 4] === " ";
+  const zoneAt = text.length - (isNamed ? "GMT" : "+0000").length;
   // The mask makes 0 of a space or nothing, which is what precedes a day of one digit.
   const digit = (at: number): number => text.charCodeAt(zoneAt + at) & 0xf;
   const pair = (at: number): number => digit(at) * 10 + digit(at + 1);
   const month = ENGLISH_MONTHS.indexOf(text.slice(zoneAt - 18, zoneAt - 15)) / 3 + 1;
-  const offset = text.length - zoneAt === 3
+  const offset = isNamed
     ? zoneOffset(text.slice(zoneAt).toLowerCase()) ?? NaN
     : (pair(1) * 60 + pair(3)) * (text[zoneAt] === "-" ? -1 : 1);
   return midnight(pair(-14) * 100 + pair(-12), month, pair(-21)) +
@@ -119,9 +121,16 @@ function fullYear(digits: string): number {
 
 function midnight(year: number, month: number, day: number): number {
   if (year < 1 || month < 1 || month > 12 || day < 1) return NaN;
-  // Date.UTC takes the years before 100 for the 1900s. The calendar repeats every 400 years.
-  const time = Date.UTC(year + 400, month - 1, day);
-  return day <= 28 || time < Date.UTC(year + 400, month, 1) ? time - FOUR_CENTURIES : NaN;
+  const days = firstDayOf(year, month) + day - 1;
+  return day <= 28 || days < firstDayOf(year, month + 1) ? days * DAY : NaN;
+}
+
+/** In days since 1970. `Date.UTC` is slow, and takes the years before 100 for the 1900s. */
+function firstDayOf(year: number, month: number): number {
+  // Years that start in March end with their leap day, and every five of their months have 153 days.
+  const [years, months] = month < 3 ? [year - 1, month + 9] : [year, month - 3];
+  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
+  return 365 * years + leapDays + Math.floor((153 * months + 2) / 5) - DAYS_BEFORE_EPOCH;
 }
 
 function timeOfDay(hour: number, minute: number, second: number, fraction?: string): number {

@@ -48,6 +48,6 @@ function asBase(href: string | undefined, outer?: string): string | undefined {
   const url = href && href.length <= LONGEST_KEY && parseUrl(href, outer);
   if (!url) return undefined;
   // Entries get printed and passed on, and must not carry a private feed's password with them.
-  url.username = url.password = "";
+  if (url.username || url.password) url.username = url.password = "";
   return url.href.length <= LONGEST_BASE ? url.href : undefined;
 }

@@ -32,7 +32,9 @@ export function sniff(text: string): Sniffed {
     return { kind: "json", start: first };
   }
   let kind: Sniffed["kind"] = "text";
-  const jsonFeed = JSON_FEED.exec(text.slice(0, LONGEST_JUNK))?.index;
+  const head = text.slice(0, LONGEST_JUNK);
+  // Most heads have no brace, which `includes` tells far sooner than the pattern.
+  const jsonFeed = head.includes("{") ? JSON_FEED.exec(head)?.index : undefined;
   let doctypes = 0;
   MARKUP.lastIndex = first;
   for (let match; (match = MARKUP.exec(text)) && match.index < (jsonFeed ?? Infinity);) {
