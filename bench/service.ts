@@ -54,7 +54,7 @@ if (shared) {
   await compare(
     "memory",
     `\`feedclock poll\` of ${HOSTS} real feeds, for the first time`,
-    ["peak with no feeds (MB)", "peak (MB)"],
+    ["peak with no feeds (MB)", "peak (MB)", "with --optimize-for-size"],
     (checkout, folder) => commandMemory(checkout, folder, urlsOf("real")),
   );
 } else console.log("\nMemory was not measured: give the shared folder as an argument.");
