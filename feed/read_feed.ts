@@ -1,5 +1,4 @@
 import type { Complaint } from "../timing/types.ts";
-import type { TagListener } from "../wasm/xml/scanner.ts";
 import type { FeedDraft } from "./_draft.ts";
 import { Totals } from "./_limits.ts";
 import { checkExtra } from "./check_extra.ts";
@@ -66,25 +65,12 @@ export interface ReadFeedOptions {
  * ```
  */
 export function readFeed(body: Uint8Array | string, options: ReadFeedOptions = {}): Feed {
-  return readFeedAndTags(body, options);
-}
-
-/**
- * `readFeed`, which also shows `onTag` the tags that it scans, from the root on. It shows none unless
- * the body is read as it stands: as UTF-8 with no byte-order mark and no control character.
- */
-export function readFeedAndTags(
-  body: Uint8Array | string,
-  options: ReadFeedOptions,
-  onTag?: TagListener,
-): Feed {
   const extra = checkExtra(options.extra);
   const names = extra?.length ? new Set(extra) : undefined;
   const decoded = bodyText(body, options.contentType ?? undefined);
-  const { text, utf8, doubtful, guess } = decoded;
-  if (utf8?.length !== body.length) onTag = undefined;
+  const { text, doubtful, guess } = decoded;
   // Ids are made from the text without the guess, so that they never depend on a guess.
-  const forIds = guess ? { text: guess.unguessed } : { text, utf8, onTag };
+  const forIds = guess ? { text: guess.unguessed } : decoded;
   const totals = new Totals(forIds.text.length + (guess ? text.length : 0));
   const draft = readDraft(forIds, totals, names);
   if (!draft) throw notAFeed(body, text);

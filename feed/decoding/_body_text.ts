@@ -1,12 +1,8 @@
 import { refuse } from "../../internal/arguments.ts";
-import type { TagListener } from "../../wasm/xml/scanner.ts";
 import { hasControls, withoutControls } from "./_controls.ts";
 import { decode, type Decoded } from "./decode_text.ts";
 
-export interface BodyText extends Pick<Decoded, "text" | "utf8"> {
-  /** Sees each tag that a scan of `utf8` finds. */
-  onTag?: TagListener;
-}
+export type BodyText = Pick<Decoded, "text" | "utf8">;
 
 /** A body as text, without its byte-order mark and the control characters that XML forbids. */
 export function bodyText(body: Uint8Array | string, contentType?: string): Decoded {

@@ -11,8 +11,7 @@ const TAG_WITH_MARKUP = /<[\w:.-]+(?:\s+[\w:.-]+=(?:"[^"]{0,2000}"|'[^']{0,2000}
  * scanner finds odd. It gets one at a time, so that "a < b" or an unclosed quote cannot swallow the
  * rest of the feed.
  */
-export function scanXml(body: BodyText, from: number, handler: TagHandler): void {
-  const { text, utf8, onTag } = body;
+export function scanXml({ text, utf8 }: BodyText, from: number, handler: TagHandler): void {
   withScanner(utf8 ?? text, (scanner) => {
     const startTag = new StartTag(text, scanner.spans);
     // UTF-8 cannot hold a lone surrogate, so the scanner's copy of the text would lack it.
@@ -28,7 +27,6 @@ export function scanXml(body: BodyText, from: number, handler: TagHandler): void
     let tokenizer: TagReader | undefined;
     scanner.skipTo(from);
     for (let kind; (kind = scanner.next()) !== NO_TAG;) {
-      onTag?.(scanner, kind);
       if (kind === ODD_TAG) {
         tokenizer ??= new TagReader(text, "xml", handler);
         textStart = tokenize(text, scanner.start, tokenizer);

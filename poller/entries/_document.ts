@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
-import { readFeed, readFeedAndTags } from "../../feed/read_feed.ts";
+import { readFeed } from "../../feed/read_feed.ts";
 import type { Entry, Feed } from "../../feed/types.ts";
 import { hash48 } from "../../internal/hash.ts";
-import { ItemFinder, SplitDocument } from "./_split_items.ts";
+import { SplitDocument } from "./_split_items.ts";
 import { type EntryRecord, idStems, recordOf, SHARED_ID } from "./_traits.ts";
 
 /** A feed without its entries. */
@@ -42,9 +42,7 @@ export class FeedDocument {
   constructor(bytes: Uint8Array, options: DocumentOptions) {
     this.#bytes = bytes;
     this.#options = options;
-    const finder = new ItemFinder();
-    if (!options.isKnown) this.#feed = readFeedAndTags(bytes, options, finder.onTag);
-    this.#split = SplitDocument.from(bytes, options.url, options.contentType ?? "", finder);
+    this.#split = SplitDocument.from(bytes, options.url, options.contentType ?? "");
     const count = this.#split?.hashes.length ?? 0;
     // If the first item gives an entry, the items are where the reader looks for them. As a rule it
     // is also the only new one.

@@ -9,7 +9,6 @@ import {
   ODD_TAG,
   type Scanner,
   START_TAG,
-  type TagListener,
   withScanner,
 } from "../../wasm/xml/scanner.ts";
 
@@ -44,19 +43,11 @@ export class SplitDocument {
     this.#ranges = ranges;
   }
 
-  /** `finder` may have listened to a reading of the body, which then need not be scanned again. */
-  static from(
-    body: Uint8Array,
-    url: string,
-    contentType: string,
-    finder: ItemFinder,
-  ): SplitDocument | undefined {
-    // The reader shows its tags only if it has made these two checks itself.
-    const isChecked = finder.firstTag !== undefined;
-    if (!isChecked && !isUtf8(body)) return undefined;
+  static from(body: Uint8Array, url: string, contentType: string): SplitDocument | undefined {
+    if (!isUtf8(body)) return undefined;
     return withScanner(body, (scanner) => {
       // The reader drops control characters, or takes them for the escapes of ISO-2022-JP.
-      const ranges = !isChecked && scanner.hasControls() ? [] : findItems(scanner, finder);
+      const ranges = scanner.hasControls() ? [] : findItems(scanner);
       const context = ranges.length > 0 ? contextOf(body, ranges, contentType) : undefined;
       if (context === undefined) return undefined;
       const seed = hash48(`${url} ${context}`);
@@ -76,45 +67,24 @@ export class SplitDocument {
   }
 }
 
-/** Finds the first run of usual items with no other tag between them. */
-export class ItemFinder {
-  readonly ranges: Range[] = [];
-  /** The byte at which the first tag that it saw starts. */
-  firstTag: number | undefined;
-  /** False after an odd tag, which the reader may skip further, or once a second scan has begun. */
-  isPlain = true;
-  isDone = false;
-  #item: string | undefined;
-  #itemStart = 0;
-
-  readonly onTag: TagListener = (scanner, kind) => {
-    if (this.isDone) return;
-    if (kind === ODD_TAG || scanner.startByte === this.firstTag) this.isPlain = false;
-    this.firstTag ??= scanner.startByte;
+/** The first run of usual items with no other tag between them. */
+function findItems(scanner: Scanner): Range[] {
+  const ranges: Range[] = [];
+  let item: string | undefined;
+  let start = 0;
+  for (let kind; (kind = scanner.next()) !== NO_TAG;) {
+    if (ranges.length === MOST_ITEMS || scanner.newNames > MOST_NEW_NAMES) break;
     const { spelling, local } = scanner.name;
-    const { ranges } = this;
-    if (ranges.length === MOST_ITEMS || scanner.newNames > MOST_NEW_NAMES) this.isDone = true;
-    else if (this.#item === undefined) {
+    if (item === undefined) {
       if (kind === START_TAG && (spelling === "item" || spelling === "entry")) {
-        [this.#item, this.#itemStart] = [spelling, scanner.startByte];
-      } else this.isDone = ranges.length > 0;
-    } else if (kind === END_TAG && spelling === this.#item) {
-      ranges.push([this.#itemStart, scanner.endByte]);
-      this.#item = undefined;
-    } else this.isDone = kind === ODD_TAG || STRUCTURE.has(local);
-  };
-}
-
-/** What `listener` found, if a scan from the body's start would find the same, or else by that scan. */
-function findItems(scanner: Scanner, listener: ItemFinder): Range[] {
-  let kind = scanner.next();
-  // The reader starts at the root, which need not be the first tag.
-  if (kind !== NO_TAG && listener.isPlain && listener.firstTag === scanner.startByte) {
-    return listener.ranges;
+        [item, start] = [spelling, scanner.startByte];
+      } else if (ranges.length > 0) break;
+    } else if (kind === END_TAG && spelling === item) {
+      ranges.push([start, scanner.endByte]);
+      item = undefined;
+    } else if (kind === ODD_TAG || STRUCTURE.has(local)) break;
   }
-  const finder = new ItemFinder();
-  for (; kind !== NO_TAG && !finder.isDone; kind = scanner.next()) finder.onTag(scanner, kind);
-  return finder.ranges;
+  return ranges;
 }
 
 /** What around the items decides how they are read, unless they cannot be read apart. */

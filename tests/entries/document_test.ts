@@ -33,15 +33,10 @@ function compareReadings(bodies, contentType) {
       );
       return { sifted, traits, isCutOff, items, document, seen: memory.change(now).seen ?? seen };
     });
-    const sources = (isKnown) =>
-      documentOf(body, { isKnown, contentType }).items(new Map()).map(({ record }) =>
-        record.source
-      );
     const message = Buffer.from(body).toString("latin1", 0, 3000);
     for (const key of ["sifted", "traits", "isCutOff"]) {
       assert.deepEqual(lazy[key], whole[key], `${key} of ${message}`);
     }
-    assert.deepEqual(sources(false), sources(true), `hashes of ${message}`);
     const [head, wholeHead] = [lazy, whole].map(({ document }) => ({
       ...document.head,
       complaints: [],
@@ -163,24 +158,6 @@ Deno.test("items keep the hashes that stores have", () => {
     "<item><title>café</title></item></channel></rss>";
   const items = documentOf(body, { url: "https://a.test/feed" }).items(new Map());
   assert.deepEqual(items.map(({ record }) => record.source), [202065241006290, 259856482617543]);
-});
-
-Deno.test("a first reading gives items the hashes of a later one, whatever comes before them", () => {
-  const items = "<item><guid>1</guid></item><item><guid>2</guid></item>";
-  const starts = [
-    "\ufeff<rss>",
-    "\ufeff<b><rss>",
-    "<br><b>Warning</b><rss>",
-    '<?xml version="1.0"><rss>',
-    '<rss><a title="<![CDATA[">',
-    "<rss>\x01",
-  ];
-  for (const start of starts) {
-    const [first, later] = [false, true].map((isKnown) =>
-      documentOf(`${start}${items}<?end ?></rss>`, { isKnown }).items(new Map())
-    );
-    assert.deepEqual(first, later, start);
-  }
 });
 
 Deno.test("a JSON feed that quotes items is read whole", () => {

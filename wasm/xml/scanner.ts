@@ -23,9 +23,6 @@ export interface TagName {
   readonly local: string;
 }
 
-/** Takes a scanner that has just found a tag of this kind. */
-export type TagListener = (scanner: Scanner, kind: number) => void;
-
 const PAGE_BYTES = 65_536;
 /** The memory of an instance never shrinks, so one that grew beyond this is dropped after use. */
 const MOST_KEPT_BYTES = 4 * 2 ** 20;
