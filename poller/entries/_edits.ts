@@ -1,11 +1,11 @@
 import { hash48 } from "../../internal/hash.ts";
 import type { Item } from "./_document.ts";
 import type { Recognition } from "./_match.ts";
-import { sharedValues } from "./_pairs.ts";
 import {
   canCompareFiles,
   type EntryRecord,
   FIRST_EDIT_BIT,
+  hasGainedFile,
   haveSameSource,
   type Trait,
 } from "./_traits.ts";
@@ -14,7 +14,7 @@ import {
 const EDITABLE: Trait[] = ["title", "text", "path", "file"];
 /** A record's flags say which traits changed at the last reading, and which at the last two. */
 const TRAIT_MASK = (1 << EDITABLE.length) - 1;
-const TEXT_BIT = 1 << EDITABLE.indexOf("text");
+const PATH_BIT = 1 << EDITABLE.indexOf("path");
 /** A record's `reported` holds two numbers below this one. */
 const PRINTS = 2 ** 24;
 const ALWAYS_MASS = 20;
@@ -25,7 +25,7 @@ const FEWEST_OF_ALL = 3;
  * The items whose changes are worth reporting. It also notes in each item's record how the entry
  * has been changing. `followsLastReading` is false if a poll in between found no change.
  */
-export function findEdits({ matches, habits }: Recognition, followsLastReading: boolean): Item[] {
+export function findEdits({ matches, redated }: Recognition, followsLastReading: boolean): Item[] {
   const changes = new Map<Item, number>();
   for (const [item, old] of matches) {
     item.record.reported = old.reported;
@@ -36,21 +36,17 @@ export function findEdits({ matches, habits }: Recognition, followsLastReading: 
   const mass = maskOf((_, bit) =>
     isMass([...changes.values()].filter((changed) => changed & bit).length, matches.size)
   );
-  const datesNow = sharedDates([...changes.keys()].map(({ record }) => record));
-  const datesBefore = sharedDates([...changes.keys()].map((item) => matches.get(item)!));
   const edited = new Map<string, Item>();
   for (const [item, changed] of changes) {
     const [{ record }, old] = [item, matches.get(item)!];
     const history = followsLastReading ? old.flags >> FIRST_EDIT_BIT : 0;
     const [lastTime, lastTwoTimes] = [history & TRAIT_MASK, history >> EDITABLE.length];
     record.flags |= (changed | (changed & lastTime) << EDITABLE.length) << FIRST_EDIT_BIT;
-    // Entries that had dates of their own, and now share one, have only been rebuilt.
-    const isReissued = changed & TEXT_BIT && record.date! > old.date! && !habits.makesUpDates &&
-      (!datesNow.has(record.date) || datesBefore.has(old.date));
+    const reissuedAt = changed & ~PATH_BIT ? redated.get(item) : undefined;
     const version = EDITABLE.map((trait) => record[trait]).join();
-    const print = hash48(version) % (PRINTS - 1) + 1;
+    const print = hash48(version + (reissuedAt ?? "")) % (PRINTS - 1) + 1;
     const goesBack = print === old.reported % PRINTS || print === Math.floor(old.reported / PRINTS);
-    if (!isReissued && (goesBack || !(changed & ~mass & ~lastTwoTimes))) continue;
+    if (goesBack || (reissuedAt === undefined && !(changed & ~mass & ~lastTwoTimes))) continue;
     record.reported = old.reported % PRINTS * PRINTS + print;
     // An entry that is listed twice is reported once.
     const key = `${version} ${record.link} ${record.date}`;
@@ -66,12 +62,9 @@ function changedTraits(record: EntryRecord, old: EntryRecord): number {
     if (trait === "title" || trait === "text") return true;
     // An address that changes with the id is as made up as the id.
     if (record.id !== old.id) return false;
-    return trait === "path" || (record.file !== undefined && canCompareFiles(record, old));
+    if (trait === "path" || hasGainedFile(record, old)) return true;
+    return record.file !== undefined && canCompareFiles(record, old);
   });
-}
-
-function sharedDates(records: EntryRecord[]): Set<number | undefined> {
-  return new Set(sharedValues(records, "date", () => false));
 }
 
 function maskOf(isSet: (trait: Trait, bit: number) => boolean): number {

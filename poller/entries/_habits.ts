@@ -3,7 +3,14 @@ import { DAY, MINUTE, SECOND } from "../../internal/units.ts";
 import type { Item } from "./_document.ts";
 import type { Remembered } from "./_layout.ts";
 import { type Pair, pairOneToOne, sharedValues } from "./_pairs.ts";
-import { areIdentical, type EntryRecord, isCurrent, newestDate, UNSURE_ID } from "./_traits.ts";
+import {
+  areIdentical,
+  type EntryRecord,
+  isCurrent,
+  isWholeDay,
+  newestDate,
+  UNSURE_ID,
+} from "./_traits.ts";
 
 export interface Habits {
   /** The entries that stayed have mostly got new ids, in the last document that could tell. */
@@ -61,6 +68,33 @@ export function learnHabits(
   return { idsChange, makesUpDates, hasMoved, hasSlots, isName, hasNewDate };
 }
 
+/** The new dates of known entries. `updated` is not remembered, so it is new if it follows `last`. */
+export function findRedated(
+  matches: Map<Item, EntryRecord>,
+  last: number,
+  now: number,
+): Map<Item, number> {
+  const dates = new Map<Item, number>();
+  for (const [item, old] of matches) {
+    const updated = Number(item.entry?.updated);
+    if (item.record.date! > old.date!) dates.set(item, item.record.date! * SECOND);
+    else if (updated > last && updated <= now + MINUTE) dates.set(item, updated);
+  }
+  const formerDate = (item: Item): number | undefined => matches.get(item)!.date;
+  const [shared, sharedBefore] = [[...dates.values()], [...dates.keys()].map(formerDate)].map(
+    repeatedIn,
+  );
+  // Entries that had dates of their own, and now share one, have only been rebuilt.
+  return new Map(
+    [...dates].filter(([item, date]) => !shared.has(date) || sharedBefore.has(formerDate(item))),
+  );
+}
+
+function repeatedIn<T>(values: T[]): Set<T> {
+  const seen = new Set<T>();
+  return new Set(values.filter((value) => seen.has(value) || !seen.add(value)));
+}
+
 /** Undefined if no entry has stayed that could tell. */
 function haveIdsChanged(pairs: Pair[], unchanged: number): boolean | undefined {
   const stayed = pairs.filter((pair) =>
@@ -83,19 +117,19 @@ function haveManyMoved(pairs: Pair[], items: Item[], records: EntryRecord[]): bo
 
 function learnName(trait: "id" | "link", records: EntryRecord[]): (old: EntryRecord) => boolean {
   const holders = records.filter((record) => record[trait] !== undefined);
-  const gone = holders.filter((old) =>
-    !isCurrent(old) && !(trait === "id" && old.flags & UNSURE_ID)
-  );
   const reused = sharedValues(holders, trait, areIdentical);
-  const isProved = gone.length >= FEWEST_GONE && reused.length <= MOST_REUSED * holders.length;
   const shared = new Set(reused);
+  const gone = holders.filter((old) =>
+    !isCurrent(old) && !shared.has(old[trait]) && !(trait === "id" && old.flags & UNSURE_ID)
+  );
+  const isProved = gone.length >= FEWEST_GONE && reused.length <= MOST_REUSED * holders.length;
   return (old) => isProved && !shared.has(old[trait]);
 }
 
 /** Most entries have a new date, and nothing new to say. */
 function areDatesRebuilt(items: Item[], listed: Pair[], unchanged: number): boolean {
   const redated = listed.filter((pair) =>
-    pair.differs("date") && pair.same("title") && !pair.differs("text") &&
+    pair.differs("date") && pair.same("title") && !pair.differs("text") && !pair.differs("file") &&
     (pair.ownAddress || (pair.own("text") && !pair.differs("link")))
   );
   if (2 * redated.length <= listed.length + unchanged) return false;
@@ -109,7 +143,9 @@ function areDatesRebuilt(items: Item[], listed: Pair[], unchanged: number): bool
 /** Many entries are dated at this request, and were dated at the one before. */
 function areDatesOfRequests(listed: Pair[], last: number, now: number): boolean {
   return listed.filter((pair) =>
-    pair.differs("date") && isAt(pair.old, last) && isAt(pair.item.record, now)
+    pair.differs("date") && isAt(pair.old, last) && isAt(pair.item.record, now) &&
+    // A job at midnight finds the same in a feed whose dates have no time.
+    !(isWholeDay(pair.old.date) && isWholeDay(pair.item.record.date))
   ).length >= MANY;
 }
 

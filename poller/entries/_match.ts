@@ -1,7 +1,7 @@
 // Which entry is which. Missing an entry is worse than repeating one.
 import { hash48 } from "../../internal/hash.ts";
 import { type FeedDocument, isCutOff, type Item } from "./_document.ts";
-import { type Habits, learnHabits } from "./_habits.ts";
+import { findRedated, type Habits, learnHabits } from "./_habits.ts";
 import type { Remembered } from "./_layout.ts";
 import { commonIn, findPairs, holdersOf, MOST_CANDIDATES, Pair, pairOneToOne } from "./_pairs.ts";
 import {
@@ -23,6 +23,8 @@ export interface Recognition {
   idsOnly: Map<Item, number>;
   /** The items that list another item of the document again. */
   copies: Set<Item>;
+  /** The matched items that have got a later date of their own, with that date. */
+  redated: Map<Item, number>;
   habits: Habits;
 }
 
@@ -63,12 +65,15 @@ export function recognise(
   if (isCutOff(document.head) && changed.at(-1) === items.at(-1)) {
     mendLastItem(candidates.filter(({ item }) => item === items.at(-1)), matches);
   }
+  const redated = habits.makesUpDates
+    ? new Map()
+    : findRedated(matches, remembered.siftedAt, options.now);
 
   // A bare id is believed only where no record has the id, since a record knows better.
   const withRecord = new Set(candidates.map(({ old }) => old.id));
   const strangers = changed.filter((item) => !matches.has(item) && !withRecord.has(item.record.id));
   const idsOnly = findIds(strangers, remembered.ids);
-  if (!options.matchEntries) return { matches, idsOnly, copies: new Set(), habits };
+  if (!options.matchEntries) return { matches, idsOnly, copies: new Set(), redated, habits };
   for (const item of idsOnly.keys()) {
     if (!fitsSketch(item.record, remembered.sketches.get(item.record.id))) idsOnly.delete(item);
   }
@@ -86,7 +91,7 @@ export function recognise(
     else unknown.push(item);
   }
   const copies = findCopies(unknown, present, (item, old) => new Pair(item, old, false, isCommon));
-  return { matches, idsOnly, copies, habits };
+  return { matches, idsOnly, copies, redated, habits };
 }
 
 /** As a rule these are all but a few of the items, and they need no weighing. */

@@ -1,11 +1,11 @@
 // Which remembered entries an item resembles, and in what.
-import { DAY, SECOND } from "../../internal/units.ts";
 import type { Item } from "./_document.ts";
 import {
   areIdentical,
   canCompareFiles,
   type EntryRecord,
   isCurrent,
+  isWholeDay,
   LINK_IS_HOME,
   newestDate,
   signature,
@@ -126,7 +126,7 @@ export function commonIn(items: Item[], records: EntryRecord[]): IsCommon {
   const newest = newestDate(records);
   return (trait, value) => {
     // More entries of the last day may come, and a date with no time will be theirs too.
-    if (trait === "date" && value === newest && newest * SECOND % DAY === 0) return true;
+    if (trait === "date" && value === newest && isWholeDay(newest)) return true;
     // The memory may hold several versions of one entry, which must not count as different ones.
     const other = trait === "title" ? "date" : "title";
     common[trait] ??= new Set([

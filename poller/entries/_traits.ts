@@ -2,7 +2,7 @@
 // every remembered entry look changed.
 import type { Enclosure, Entry } from "../../feed/types.ts";
 import { hash48 } from "../../internal/hash.ts";
-import { SECOND } from "../../internal/units.ts";
+import { DAY, SECOND } from "../../internal/units.ts";
 
 /** What an entry is recognised by: 24-bit hashes and a date. One that it lacks is undefined. */
 export interface Traits {
@@ -94,6 +94,11 @@ export function dateOf({ published, updated }: Entry): number | undefined {
   return date && Math.floor(date.getTime() / SECOND);
 }
 
+/** Whether a record's date has no time of day. */
+export function isWholeDay(date: number | undefined): boolean {
+  return date! * SECOND % DAY === 0;
+}
+
 export function areIdentical(a: Traits, b: Traits): boolean {
   return a.title === b.title && a.link === b.link && a.enclosure === b.enclosure &&
     a.text === b.text && a.date === b.date;
@@ -102,6 +107,11 @@ export function areIdentical(a: Traits, b: Traits): boolean {
 /** A picture is no entry's address, since stories share stock pictures and change their own. */
 export function canCompareFiles(record: EntryRecord, old: EntryRecord): boolean {
   return !((record.flags | old.flags) & ONLY_PICTURES || record.flags & ~old.flags & PICTURE_FIRST);
+}
+
+/** Whether an entry that had only pictures has been given a file. */
+export function hasGainedFile(record: EntryRecord, old: EntryRecord): boolean {
+  return record.file !== undefined && (old.flags & ~record.flags & ONLY_PICTURES) !== 0;
 }
 
 /** If the same bytes give other traits, it is the reader that has changed, and not the entry. */

@@ -5,7 +5,7 @@ import { HOUR } from "../../internal/units.ts";
 import { parseUrl } from "../../internal/url.ts";
 import type { FeedHead } from "../entries/_document.ts";
 import type { EntryMemory, Sifted, SiftOptions } from "../entries/_memory.ts";
-import type { Changed } from "../policy/_decide.ts";
+import type { Answer, Changed } from "../policy/_decide.ts";
 import { errorAnswer, type Session } from "./_session.ts";
 
 const MOST_OLDER_PAGES = 5;
@@ -21,7 +21,7 @@ export interface OlderPages {
 /** Reads until a known entry, or as far back as the last poll. `sifted` is what `first` held. */
 export async function readOlderPages(
   session: Session,
-  first: Changed,
+  first: Answer & Changed,
   sifted: Sifted,
   memory: EntryMemory,
   options: SiftOptions & { lastPolled: number },
@@ -29,12 +29,17 @@ export async function readOlderPages(
   const entries: Entry[] = [];
   const origin = new URL(first.reply.url);
   const visited = new Set([origin.href]);
-  const earliest = options.lastPolled - USUAL_LAG;
+  const { now, lastPolled } = options;
   // Dates may lag behind the entries' appearance, and the clock may have been wrong at that poll.
-  const oldestNews = Math.min(earliest, sifted.newestKnown ?? Infinity);
+  const oldestNews = Math.min(lastPolled - USUAL_LAG, sifted.newestKnown ?? Infinity);
+  // A feed that has overflowed has an entry of just now, whose date shows how far its dates lag.
+  const lag = Math.max(0, now - sifted.dates.reduce((a, b) => Math.max(a, b), 0));
+  const earliest = Math.max(oldestNews, lastPolled - USUAL_LAG - lag);
+  // At a new address, what lies behind the first page is its archive unless a date says otherwise.
+  const timeOf = (entry: Entry): number => dateOf(entry) || (first.movedTo ? -Infinity : NaN);
   // One such date may be a mistake.
   const reaches = (time: number): boolean =>
-    fresh.filter((entry) => dateOf(entry) < time).length > 1;
+    fresh.filter((entry) => timeOf(entry) < time).length > 1;
   let { fresh } = sifted;
   for (
     let page = first, number = 2;
@@ -60,7 +65,7 @@ export async function readOlderPages(
     }
     // A server that ignores the page's number sends the first page again.
     if (fresh.length === 0) break;
-    for (const entry of fresh) if (!(dateOf(entry) < oldestNews)) entries.push(entry);
+    for (const entry of fresh) if (!(timeOf(entry) < oldestNews)) entries.push(entry);
     page = answer;
   }
   return { entries, isComplete: sifted.newestKnown !== undefined && reaches(oldestNews) };
@@ -74,7 +79,9 @@ function dateOf({ published, updated }: Entry): number {
 function aboveKnown(fresh: Entry[], { document }: Changed): Entry[] {
   const { entries } = document.feed;
   const freshIds = new Set(fresh.map(({ id }) => id));
-  const isOldestFirst = dateOf(entries[0]) < dateOf(entries.at(-1)!);
+  const span = dateOf(entries.at(-1)!) - dateOf(entries[0]);
+  // Where dates do not tell, the news is at the end of a page that starts with a known entry.
+  const isOldestFirst = span ? span > 0 : !freshIds.has(entries[0].id);
   const newestFirst = (isOldestFirst ? entries.toReversed() : entries).map(({ id }) => id);
   const newer = new Set(newestFirst.slice(0, newestFirst.findLastIndex((id) => !freshIds.has(id))));
   return fresh.filter(({ id }) => newer.has(id));

@@ -4,7 +4,7 @@ import { NO_BYTES } from "../../internal/bytes.ts";
 import type { FeedStore } from "../../store/feed_store.ts";
 import type { Lease, Leases } from "../dispatch/_leases.ts";
 import { EntryMemory } from "../entries/_memory.ts";
-import type { Changed, Reading } from "../policy/_decide.ts";
+import type { Answer, Changed, Reading } from "../policy/_decide.ts";
 import { readOlderPages } from "./_older_pages.ts";
 import type { Session } from "./_session.ts";
 
@@ -33,7 +33,7 @@ export async function loadMemory(
 /** @throws {FeedError} If an item that had not been read yet makes the document no feed. */
 export async function readEntries(
   session: Session,
-  answer: Changed,
+  answer: Answer & Changed,
   memory: EntryMemory,
   options: { now: number; matchEntries: boolean; lastPolled: number | undefined },
   dueAt: number | undefined,

@@ -88,3 +88,34 @@ Deno.test("another handler's retry does not give skipFirst the first reading", a
   await rig.round();
   assert.deepEqual([await rig.round(MINUTE), taken], [["down 1", "down 2"], []]);
 });
+
+for (
+  const [name, item, order] of [
+    ["no time of day", (n) => dated(n, NOON - 12 * HOUR)],
+    ["dates five hours behind", (n) => dated(n, NOON - 5 * HOUR + n * MINUTE)],
+    ["no dates, and the oldest first", (n) => `${n}`, (items) => items.reverse()],
+  ]
+) {
+  Deno.test(`older pages are read in a feed with ${name}`, async () => {
+    await using rig = await setUp([], {}, { interval: HOUR });
+    rig.answer = ({ path }) => {
+      const page = Number(/p=(\d+)/.exec(path)?.[1] ?? 0);
+      const items = times(5, (n) => item((rig.clock.time > NOON ? 23 : 10) - 5 * page - n));
+      return reply(200, {}, rss(order?.(items) ?? items, next(page + 1)));
+    };
+    await rig.round();
+    assert.deepEqual((await rig.round(2 * HOUR)).sort(), times(13, (n) => String(n + 11)));
+    assert.equal(rig.calls.at(-1).event.gap, false);
+  });
+}
+
+Deno.test("a move does not bring an archive that has no dates", async () => {
+  await using rig = await setUp(["a", "b"], {}, { interval: HOUR });
+  await rig.round();
+  rig.answer = ({ path }) => {
+    const page = Number(/p=(\d+)/.exec(path)?.[1] ?? 0);
+    const body = rss([`${page}a`, `${page}b`], next(page + 1));
+    return path === "/" ? redirect(301, "/new") : reply(200, {}, body);
+  };
+  assert.deepEqual(await rig.round(2 * HOUR), ["0b", "0a"]);
+});
