@@ -110,9 +110,7 @@ function haveManyMoved(pairs: Pair[], items: Item[], records: EntryRecord[]): bo
   );
   // Among thousands of entries, a few titles share a hash.
   const byChance = items.length * records.length / 2 ** 24;
-  // A document that has grown can show no more old entries than the one before had.
-  return moved >= MANY + Math.floor(4 * byChance) ||
-    (moved >= 2 && 2 * moved > Math.min(items.length, records.filter(isCurrent).length));
+  return moved >= MANY + Math.floor(4 * byChance);
 }
 
 function learnName(trait: "id" | "link", records: EntryRecord[]): (old: EntryRecord) => boolean {

@@ -124,17 +124,22 @@ function keepsItsName(pair: Pair, habits: Habits, hasGuid: boolean): boolean {
   if (hasGuid && !habits.idsChange) {
     return pair.keepsId && (isCurrent(old) || pair.ownCount > 0) && habits.isName("id", old);
   }
-  return pair.own("link") && (isCurrent(old) || pair.ownCount > 1) && habits.isName("link", old);
+  const mayBeBack = pair.ownCount > 1 && !isNextIssue(pair, habits);
+  return pair.own("link") && (isCurrent(old) || mayBeBack) && habits.isName("link", old);
 }
 
 /** Step 3. An id that has not proved itself is believed, unless all else speaks against it. */
 function isIdBelieved(pair: Pair, habits: Habits, hasGuid: boolean): boolean {
-  // With no guid, every issue of a notice with a fixed title and link has one id.
-  if (!hasGuid) return !(pair.differs("date") && pair.differs("text") && isNews(pair, habits));
+  if (!hasGuid) return !isNextIssue(pair, habits);
   const isRedated = pair.differs("date") && !habits.makesUpDates;
   const changes = (["title", "link", "enclosure", "text"] as const)
     .filter((trait) => pair.differs(trait)).length + Number(isRedated);
   return changes < 2 || pair.ownCount >= (habits.hasSlots ? 2 : 1);
+}
+
+/** With no guid, every issue of a notice or column with a fixed title and link has one id. */
+function isNextIssue(pair: Pair, habits: Habits): boolean {
+  return pair.differs("date") && pair.differs("text") && isNews(pair, habits);
 }
 
 /**

@@ -135,3 +135,53 @@ Deno.test("a new footer is not reported when every entry gets the build's date w
   const { fresh, edited } = subscriber.poll(rebuilt);
   assert.deepEqual([fresh, edited], [[], []]);
 });
+
+Deno.test("a new title or file with a new date is reported every time too", () => {
+  for (const change of [(n) => ({ title: `Day ${n}` }), (n) => ({ enclosure: `/${n}.mp3` })]) {
+    const subscriber = new Subscriber();
+    const counts = [0, 1, 2, 3, 4].map((day) => {
+      const document = posts(
+        1,
+        3,
+        (n) => ({ ...change(10 * day + n), published: START + day * DAY }),
+      );
+      return subscriber.poll(document).edited.length;
+    });
+    assert.deepEqual(counts, [0, 3, 3, 3, 3]);
+  }
+});
+
+Deno.test("a new `updated` counts as a new date, unless it is that of a build", () => {
+  for (const [daysApart, reported] of [[0, 3], [1, 0]]) {
+    const subscriber = new Subscriber();
+    const counts = [10, 11, 12, 13].map((day) => {
+      const now = (START + day * DAY) * 1000;
+      const items = [1, 2, 3].map((n) => ({
+        id: `${n}`,
+        title: `Town ${n}`,
+        content_text: `Weather ${day} in ${n}`,
+        date_published: new Date((START + n * daysApart * DAY) * 1000),
+        date_modified: new Date(now - 600_000),
+      }));
+      const body = JSON.stringify({ version: "https://jsonfeed.org/version/1.1", items });
+      return subscriber.poll(body, { now }).edited.length;
+    });
+    assert.deepEqual(counts, [0, reported, reported, reported]);
+  }
+});
+
+Deno.test("a text that goes back and forth with its date is reported once each way", () => {
+  const subscriber = new Subscriber();
+  const counts = [0, 1, 0, 1, 0, 1].map((version) => {
+    const change = { text: `${version}`, published: START + 3 * DAY + version };
+    return subscriber.poll(changing(6, [3], change)).edited.length;
+  });
+  assert.deepEqual(counts, [0, 1, 1, 0, 0, 0]);
+});
+
+Deno.test("a file that takes the place of a picture is an edit", () => {
+  const subscriber = new Subscriber();
+  const counts = ["/a.jpg", "/a.mp3"]
+    .map((enclosure) => subscriber.poll(changing(3, [2], { enclosure })).edited.length);
+  assert.deepEqual(counts, [0, 1]);
+});

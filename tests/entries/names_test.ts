@@ -95,6 +95,40 @@ const CASES = {
     ["Photo"],
     [],
   ],
+  "bulletins arrive that have the same words, but a new guid, date and file": [
+    [1, 2].map((n) =>
+      ["en", "fr"].map((title) =>
+        post(n, {
+          guid: title + n,
+          title,
+          link: `/${title}`,
+          text: title,
+          enclosure: `/${title}${n}.mp3`,
+        })
+      )
+    ),
+    ["en", "fr"],
+    [],
+  ],
+  "a column with no guid arrives when it comes back with a new text and date": [
+    [...history(noGuid), [
+      post(9, { ...noGuid(), title: "Post 1", link: post(1).link }),
+      ...posts(5, 8, noGuid),
+    ]],
+    ["Post 1"],
+    [],
+  ],
+  "undated comics arrive that keep only their titles": [
+    [1, 2].map((day) =>
+      ["Cat", "Dog"].map((title) => ({
+        title,
+        guid: title + day,
+        link: `https://example.com/${title}/${day}`,
+      }))
+    ),
+    ["Cat", "Dog"],
+    [],
+  ],
   "a podcast that moves a part of its episodes and lists older ones delivers only those": [
     [
       posts(3, 40).map((_, at) => episode(40 - at, "old")),
@@ -149,6 +183,24 @@ Deno.test("undated posts arrive under a few guids that go round for a long time"
     const document = posts(last - 4, last, (n) => ({ guid: `${n % 13}`, published: undefined }));
     assert.equal(subscriber.poll(document).fresh.length, 5, `${last}`);
   }
+});
+
+Deno.test("each new post arrives under the guid of the one that it pushes out", () => {
+  const subscriber = new Subscriber();
+  for (let last = 30; last < 70; last++) {
+    const { fresh } = subscriber.poll(posts(last - 29, last, (n) => ({ guid: `${n % 30}` })));
+    assert.equal(fresh.length, last === 30 ? 30 : 1, `${last}`);
+  }
+});
+
+Deno.test("a daily batch with no time in its dates arrives, though it is polled at midnight", () => {
+  const subscriber = new Subscriber();
+  const counts = range(3).map((day) => {
+    const published = START - START % DAY + day * DAY;
+    const batch = posts(1, 12, (n) => ({ guid: `${day}-${n}`, text: `${day}-${n}`, published }));
+    return subscriber.poll(batch, { now: published * 1000 + 900 }).fresh.length;
+  });
+  assert.deepEqual(counts, [12, 12, 12]);
 });
 
 Deno.test("entries with the request's time for a date and a counter in their text arrive once", () => {
