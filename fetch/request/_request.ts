@@ -6,6 +6,7 @@ import { SharedLink } from "../body/_shared_link.ts";
 import { Deadline } from "../deadline/_deadline.ts";
 import { FetchError } from "../fetch_error.ts";
 import { retryAfter } from "../http/_freshness.ts";
+import { rateLimit } from "../http/_rate_limit.ts";
 import { type Hop, nextHop } from "../http/_redirect.ts";
 import type { Client } from "./_client.ts";
 import { type Context, exchange, type Outcome } from "./_exchange.ts";
@@ -69,10 +70,13 @@ function redirectOf(
   }
   const now = client.now();
   const next = nextHop(hop, reply, location, now);
+  const room = LONGEST_REDIRECT_WAIT - (hop.delayed ?? 0);
+  // The redirect may have used up a quota that the next request needs.
+  const quota = next.url.host === hop.url.host ? rateLimit(headers, now) : undefined;
+  const refill = quota?.remaining === 0 && quota.reset <= room ? quota.reset : 0;
   // RFC 9110, 10.2.3: this wait comes before the redirect is followed.
-  const delay = retryAfter(headers, now) ?? 0;
-  const delayed = (hop.delayed ?? 0) + delay;
-  if (delayed <= LONGEST_REDIRECT_WAIT) return { hop: { ...next, delayed }, delay };
+  const delay = Math.max(retryAfter(headers, now) ?? 0, refill);
+  if (delay <= room) return { hop: { ...next, delayed: (hop.delayed ?? 0) + delay }, delay };
   if (ask.waited) return { hop: next };
   const message = `The server redirects, and asks us to wait ${delay} ms first`;
   throw new FetchError("redirect", message, { url, httpStatus: status, headers });

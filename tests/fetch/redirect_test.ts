@@ -168,6 +168,14 @@ Deno.test("a redirect's short Retry-After is waited out, with the clock stopped"
   assert.ok(times[1] - times[0] > 90);
 });
 
+Deno.test("a redirect that has used up its host's quota is followed when that is renewed", async () => {
+  const times = [];
+  const headers = { "location": "/feed", "x-ratelimit-remaining": "0", "x-ratelimit-reset": "0.1" };
+  const fetch = () => reply(times.push(performance.now()) === 1 ? 302 : 200, headers);
+  await smartFetch("http://feed.invalid/", { fetch });
+  assert.ok(times[1] - times[0] > 90);
+});
+
 Deno.test("a redirect's long Retry-After is an error, until the caller has waited", async () => {
   await using server = serve(redirectAfter("3600"));
   const ask = { url: new URL(server.url()), headers: {} };
