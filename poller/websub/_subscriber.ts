@@ -30,6 +30,8 @@ import {
 } from "./_rows.ts";
 
 const UNSUBSCRIBE_TRIES = 3;
+/** Of so many tries in vain at a hub that is named with `http:`, one is made over http. */
+const PLAIN_EVERY = 4;
 /** A subscription that no worker with a callback has looked after for this long is dropped. */
 const ABANDONED_AFTER = 30 * DAY;
 
@@ -164,7 +166,11 @@ export class Subscriber {
     const request = { pending, callback, askedAt: now, plannedAt: now, tries: tries + 1, next };
     // Over plain http a secret would be no secret.
     const needsSecret = pending === "subscribe" && !old.secret && secureUrl(old.hub);
-    const secret = needsSecret ? randomBytes(32).toString("hex") : old.secret;
+    const fresh = needsSecret ? randomBytes(32).toString("hex") : old.secret;
+    // What answers at a plain hub's https port may be a proxy or another site.
+    const isPlainTurn = /^http:/i.test(old.hub) && old.until <= now &&
+      (tries + 1) % PLAIN_EVERY === 0;
+    const secret = isPlainTurn ? undefined : fresh;
     return { subscription: { ...old, ...request, secret }, isToSend: true };
   }
 

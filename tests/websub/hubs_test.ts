@@ -64,6 +64,14 @@ Deno.test("a hub that is busy over https is not asked over http", async () => {
   ]);
 });
 
+for (const status of [502, 200]) {
+  Deno.test(`a hub is asked over http in the end if its https port only ever answers ${status}`, async () => {
+    await using rig = await withPlainHub(overHttps(() => reply(status)));
+    await rig.runFor(6 * HOUR);
+    assert.deepEqual([sent(rig).at(-1), (await rig.feed()).webSub.state], ["http", "subscribed"]);
+  });
+}
+
 Deno.test("a subscription over http outlasts a renewal that https was too busy for", async () => {
   await using rig = await withPlainHub(overHttps(() => reply(404)));
   rig.hub.intercept = overHttps(() => reply(503));
