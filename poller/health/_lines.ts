@@ -54,7 +54,9 @@ export function joinLine(
   // If rounds are further apart than rests are long, the front is now: other turns may fall within
   // the rest, and the next round would take those feeds first.
   const earliest = mode.name === "pollDue" && rhythm?.spacing! > rhythm?.wait! ? now : start;
-  const front = !isNew || plan.wake ? earliest : undefined;
+  // A feed that has lost at the front has shared that turn with another, and would do so for ever.
+  const hasMissedTurn = !isNew && plan.next !== health.line?.frontTaken;
+  const front = hasMissedTurn || plan.wake ? earliest : undefined;
   // A feed that has come through the whole line in vain is not risked in a test again.
   const cycle = Math.max(rhythm?.wait ?? 0, spacingOf(rhythm));
   const hasWaitedLong = !isNew && plan.next - plan.plannedAt! > 2 * cycle;

@@ -1,5 +1,6 @@
 // When a claimed feed may send a request, and until when it is put off if it may not.
 import { MINUTE, SECOND } from "../../internal/units.ts";
+import { hostOf } from "../../internal/url.ts";
 import type { Config } from "../_config.ts";
 import type { Lease, Leases } from "../dispatch/_leases.ts";
 import { type NotSent, Permit, type Traffic } from "../dispatch/_permit.ts";
@@ -39,8 +40,11 @@ export function permitFor(round: Dispatch, lease: Lease, poll: Pick<PollResult, 
       if (isDormant(state)) return "unwanted";
       const now = client.now();
       const isResting = hosts.restsUntil(host, now) > 0;
-      if (!isFirstRequest) return isResting ? "host" : undefined;
-      return holdBack(state, now, mode, isResting || mustJoinLine(hosts.records, host, state, now));
+      // A feed that a redirect leads to another host must not take the turn of one that waits there.
+      const hasHadTurn = !isFirstRequest && host === hostOf(poll.url);
+      const isClosed = isResting || !hasHadTurn && mustJoinLine(hosts.records, host, state, now);
+      if (!isFirstRequest) return isClosed ? "host" : undefined;
+      return holdBack(state, now, mode, isClosed);
     },
 
     catchUp(): Promise<void> | undefined {

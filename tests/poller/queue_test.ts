@@ -1,7 +1,7 @@
 // The order in which feeds get their turns, and what waiting for a host costs.
 import assert from "node:assert/strict";
 import { DAY, HOUR, MINUTE, NOON, until } from "../_helpers.ts";
-import { reply, rss } from "../_server.ts";
+import { redirect, reply, rss } from "../_server.ts";
 import { dated, running, setUpHosts, times } from "./_set_up.ts";
 
 const feed = (headers) => reply(200, headers, rss());
@@ -149,5 +149,20 @@ for (
     await rig.poller.add("http://a.example/new");
     await rig.cron(HOUR, 5 * MINUTE);
     assert.ok(rig.asked.includes("http://a.example/new"));
+  });
+}
+
+for (const roundsAMinute of [1, 3]) {
+  Deno.test(`feeds that redirect to a paced host all get turns, in ${roundsAMinute} rounds a minute`, async () => {
+    const urls = onManyHosts(20);
+    const answer = ({ host }) =>
+      host === "a.example" ? feed(oneIn(60)) : redirect(302, `http://a.example/${host}`);
+    await using rig = await setUpHosts(answer, { interval: 15 * MINUTE, perHost: 1 }, urls);
+    await rig.cron(90 * MINUTE, MINUTE / roundsAMinute);
+    for (const url of urls) {
+      const count = (wanted) => rig.asked.filter((asked) => asked === wanted).length;
+      const [read, asked] = [count(`http://a.example/${new URL(url).host}`), count(url)];
+      assert.ok(read >= 3 && asked <= 3 * read + 3, `${url} was read ${read} times in ${asked}`);
+    }
   });
 }
