@@ -30,6 +30,18 @@ export function onAbort(signal: AbortSignal | undefined, action: () => void): ()
   return () => actions.delete(action);
 }
 
+/** Runs `work` with a signal that aborts `grace` after `signal` does. */
+export async function withGrace<T>(
+  signal: AbortSignal | undefined,
+  grace: number,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  signal?.throwIfAborted();
+  const late = new AbortController();
+  let cancel = onAbort(signal, () => cancel = after(grace, () => late.abort(signal!.reason)));
+  return await work(late.signal).finally(() => cancel());
+}
+
 /** `work`, or the signal's reason as soon as it aborts, even if `work` pays it no heed. */
 export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
   if (!signal) return work;

@@ -43,5 +43,5 @@ export function eachEntry(
   options: EachEntryOptions = {},
 ): PollHandler {
   if (typeof action !== "function") refuse("invalid-option", "action", "a function", action);
-  return entryHandler(action as EntryAction, options, "");
+  return entryHandler({ name: "", action: action as EntryAction }, options);
 }

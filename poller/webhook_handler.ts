@@ -3,7 +3,7 @@ import type { ClientOptions } from "../fetch/types.ts";
 import { ArgumentError } from "../internal/argument_error.ts";
 import { refuse } from "../internal/arguments.ts";
 import { parseUrl } from "../internal/url.ts";
-import { type EntryAction, entryHandler } from "./delivery/_entry_handler.ts";
+import { entryHandler } from "./delivery/_entry_handler.ts";
 import type { PollHandler } from "./events.ts";
 import type { EachEntryOptions } from "./options.ts";
 import type { Receiver } from "./webhook/_receiver.ts";
@@ -68,12 +68,15 @@ export function webhookHandler(url: string | URL, options: WebhookOptions = {}):
   if (format !== undefined && !["standard", "discord", "slack"].includes(format)) {
     refuse("invalid-option", "format", '"standard", "discord" or "slack"', format);
   }
-  let receiver: Receiver | undefined;
-  const post: EntryAction = async (entry, event, { key }) => {
-    const { Receiver } = await import("./webhook/_receiver.ts");
-    await (receiver ??= new Receiver(client, target, keys, format)).post(entry, event, key);
-  };
-  return entryHandler(post, { ...options, to: undefined }, target.href);
+  let receiver: Receiver;
+  return entryHandler({
+    name: target.href,
+    action: (entry, event, { key }) => receiver.post(entry, event, key),
+    async inTurn(call): Promise<unknown> {
+      const { Receiver } = await import("./webhook/_receiver.ts");
+      return await (receiver ??= new Receiver(client, target, keys, format)).inTurn(call);
+    },
+  }, { ...options, to: undefined });
 }
 
 function decodeSecret(secret: string): Uint8Array {

@@ -54,14 +54,14 @@ export class Delivery {
     let ending: Handling["ending"] = "resolved";
     this.#running.add(call);
     try {
-      const isExtended = (): boolean => receipt !== undefined && receipt.takers > 0;
+      const isExtended = (): boolean => receipt !== undefined && receipt.takers.size > 0;
       await withinTimeout(this.#handler(event), this.#config.handlerTimeout, isExtended);
     } catch (error) {
       ending = this.isStop(error) ? "stopped" : "threw";
       if (ending === "threw") thrown.push(error);
     }
+    await receipt?.close(ending === "resolved");
     this.#running.delete(call);
-    receipt?.close(ending === "resolved");
     const errors = [...receipt?.errors ?? [], ...thrown];
     for (const error of errors) await this.#report(error, event, call.url);
     if (errors.length === 0) return { ending };

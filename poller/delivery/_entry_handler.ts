@@ -19,11 +19,15 @@ const OLD_AFTER = 2 * DAY;
 
 export type EntryAction = (entry: Entry, event: UpdatedEvent, attempt: Attempt) => unknown;
 
-/** `destination` names the handler's only one, unless the options have `to`. */
+interface Outlet extends Pick<Taker, "inTurn"> {
+  action: EntryAction;
+  /** Of the handler's only destination, unless the options have `to`. */
+  name: string;
+}
+
 export function entryHandler(
-  action: EntryAction,
+  { action, name, inTurn }: Outlet,
   options: EachEntryOptions,
-  destination: string,
 ): PollHandler {
   checkOptions("options", options);
   const skipOld = checkBoolean("skipOld", options.skipOld ?? false);
@@ -43,7 +47,8 @@ export function entryHandler(
     const entries = oldestFirst(event.entries.filter((entry) => !isSkipped(entry)));
     const taker: Taker = {
       action: (entry, attempt) => action(entry, event, attempt),
-      to: to ? (entry) => to(entry, event) : destination,
+      to: to ? (entry) => to(entry, event) : name,
+      inTurn,
       giveUpAfter,
     };
     return receipt
@@ -62,6 +67,7 @@ async function takeAlone(
   const nothing = { brought: new Map(), backlog: [], isDue: () => true };
   const receipt = new Receipt(event.url, nothing, {
     notes,
+    seats: { free: Infinity },
     now: () => Date.now(),
     isStop: () => false,
   });

@@ -5,7 +5,7 @@ import { show } from "../../internal/arguments.ts";
 import { DAY, MINUTE, SECOND } from "../../internal/units.ts";
 import { sleep } from "../../internal/wait.ts";
 import type { Debt } from "../entries/_kept.ts";
-import { pause, pauseOf } from "../health/_noted_pause.ts";
+import { pause, type pauseOf } from "../health/_noted_pause.ts";
 import { HandlerTimeout } from "./_handler_timeout.ts";
 import type { Account, Receipt } from "./_receipt.ts";
 
@@ -14,6 +14,8 @@ const FIRST_RETRY = MINUTE;
 const LONGEST_SITTING = MINUTE;
 /** After this many calls have timed out, a destination is taken to be down. */
 const MOST_TIMEOUTS = 3;
+/** A short wait is left to a retry, which is no error to report. */
+const NO_SEAT = Symbol();
 
 export interface Job {
   entry: Entry;
@@ -28,6 +30,7 @@ export interface Lane {
   /** The debt that they have to wait behind, if there is one. */
   block: Debt | undefined;
   giveUpAfter: number;
+  readPause(): ReturnType<typeof pauseOf>;
   call(job: Job): Promise<unknown>;
 }
 
@@ -65,14 +68,16 @@ export function fail(
   lane: Pick<Lane, "id" | "giveUpAfter">,
   { error, dueAt, block }: Failure,
 ): Debt {
-  const tries = account.debts.get(lane.id)?.tries ?? 0;
+  // The entry's own refusals must not lengthen a wait that holds back the others too.
+  const goesDown = block === "down" && !account.kept.debts.get(lane.id)?.block;
+  const tries = goesDown ? 0 : account.debts.get(lane.id)?.tries ?? 0;
   // A wait that the destination has named does not lengthen our own.
   const debt = dueAt !== undefined ? { tries, dueAt, block } : {
     tries: tries + 1,
     dueAt: receipt.poller.now() + Math.min(FIRST_RETRY * 2 ** tries, DAY),
     block,
   };
-  owe(receipt, account, lane, debt, { error });
+  owe(receipt, account, lane, debt, error === NO_SEAT ? undefined : { error });
   return debt;
 }
 
@@ -100,8 +105,8 @@ function owe(
 
 /** Calls the action for one entry, and again after each wait that is short enough to sit out. */
 async function attempt(
-  { poller: { notes, now, signal } }: Receipt,
-  { name, id, call }: Lane,
+  { poller: { notes, now, signal, seats } }: Receipt,
+  { name, id, readPause, call }: Lane,
   job: Job,
   sitting: { satOutUntil: number },
 ): Promise<Failure | undefined> {
@@ -109,7 +114,7 @@ async function attempt(
   // It counts even if it is over before it has been noted.
   let asked = { until: 0, plannedAt: 0 };
   for (let waited = 0;;) {
-    const { until, plannedAt } = await pauseOf(notes, name, now()) ?? asked;
+    const { until, plannedAt } = await readPause() ?? asked;
     // A program's own clock may have stood still while we slept.
     if (until > sitting.satOutUntil) {
       const left = until - now();
@@ -119,10 +124,14 @@ async function attempt(
         `The destination asked us to wait, for ${Math.ceil(left / SECOND)} s more`,
       );
       if (waited > LONGEST_SITTING) return { error, dueAt: until, block: "retry-after" };
+      if (seats.free <= 0) return { error: NO_SEAT, dueAt: until, block: "retry-after" };
       try {
+        seats.free--;
         await sleep(Math.max(left, 0), signal);
       } catch (reason) {
         return { error: reason };
+      } finally {
+        seats.free++;
       }
       sitting.satOutUntil = until;
       continue;

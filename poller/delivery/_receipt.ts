@@ -8,6 +8,8 @@ export interface HandlerContext {
   notes: Notes;
   signal?: AbortSignal;
   handlerTimeout?: number;
+  /** How many more waits may be sat out at once. All the polls of a round share this. */
+  seats: { free: number };
   now(): number;
   /** Whether an error was thrown only because the round is being stopped. */
   isStop(error: unknown): boolean;
@@ -40,8 +42,8 @@ export class Receipt {
 
   /** What the calls for single entries threw. */
   readonly errors: unknown[] = [];
-  /** How many handlers are taking entries. Meanwhile `handlerTimeout` applies to each call. */
-  takers = 0;
+  /** The handlers that are taking entries. Meanwhile `handlerTimeout` applies to each call. */
+  readonly takers = new Set<Promise<void>>();
   hasEnded = false;
   /** What the keys of new entries are made from. */
   readonly feedKey: number | string;
@@ -101,14 +103,16 @@ export class Receipt {
   }
 
   /** The handler is over. Leaves each entry with the debts that it still has. */
-  close(hasResolved: boolean): void {
+  async close(hasResolved: boolean): Promise<void> {
     this.hasEnded = true;
+    // A call that is under way would be made again if its end were not heard.
+    await Promise.allSettled(this.takers);
     for (const kept of this.#consignment.brought.values()) {
       const accounts = this.#accounts.get(kept) ?? [];
       // What no `eachEntry` has dealt with goes by the handler as a whole.
       const debts = new Map(hasResolved ? [] : this.#withNextPoll(kept, accounts));
       const paid = new Set(kept.paid);
-      let isOpen = accounts.length === 0;
+      let isOpen = accounts.length === 0 || debts.has(ANYONE);
       for (const account of accounts) {
         for (const [destination, debt] of account.debts) {
           if (debt) debts.set(destination, debt);
@@ -121,10 +125,13 @@ export class Receipt {
     }
   }
 
-  /** The debts of an entry that none of `accounts` is about, to be given again with the next poll. */
+  /**
+   * The debts of an entry that none of `accounts` is about, to be given again with the next poll.
+   * One to anyone stays, since the handler may have thrown before it came to a further destination.
+   */
   #withNextPoll({ debts }: Kept, accounts: Account[]): [number, Debt][] {
     const isTaken = (destination: number): boolean =>
-      accounts.some((account) => destination === ANYONE || account.debts.has(destination));
+      accounts.some((account) => account.debts.has(destination));
     return [...debts].filter(([destination]) => !isTaken(destination))
       .map(([destination, debt]) => [destination, this.isDue(debt) ? { tries: debt.tries } : debt]);
   }

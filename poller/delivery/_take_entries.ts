@@ -3,6 +3,7 @@ import type { Entry } from "../../feed/types.ts";
 import { refuse } from "../../internal/arguments.ts";
 import { digest, hash48 } from "../../internal/hash.ts";
 import { ANYONE, type Debt, isOwedTo, keyOf } from "../entries/_kept.ts";
+import { pauseOf } from "../health/_noted_pause.ts";
 import { withinTimeout } from "./_handler_timeout.ts";
 import { fail, type Job, type Lane, runLane } from "./_lane.ts";
 import type { Account, Receipt } from "./_receipt.ts";
@@ -17,30 +18,39 @@ export interface Taker {
   action(entry: Entry, attempt: { key: string; to?: string }): unknown;
   /** An entry's destinations, or else the name of the only one that this handler has. */
   to: ((entry: Entry) => unknown) | string;
+  /** Makes a call when its turn has come. That wait does not count against `handlerTimeout`. */
+  inTurn?(call: () => unknown): Promise<unknown>;
   giveUpAfter: number;
 }
 
 /** `entries` are in the order in which each destination is to get them. */
-export async function takeEntries(receipt: Receipt, entries: Entry[], taker: Taker): Promise<void> {
+export function takeEntries(receipt: Receipt, entries: Entry[], taker: Taker): Promise<void> {
   const jobs = entries.map((entry): Job => ({ entry, account: receipt.open(entry) }));
-  receipt.takers++;
-  try {
+  const taking = take().finally(() => receipt.takers.delete(taking));
+  receipt.takers.add(taking);
+  return taking;
+
+  async function take(): Promise<void> {
     const lanes = await shareOut(receipt, jobs, taker);
     // No call may outlast the handler, even if the store has failed another destination.
     const results = await Promise.allSettled(lanes.map((lane) => runLane(receipt, lane)));
     for (const result of results) if (result.status === "rejected") throw result.reason;
-  } finally {
-    receipt.takers--;
   }
 }
 
 async function shareOut(receipt: Receipt, jobs: Job[], taker: Taker): Promise<Lane[]> {
-  const { to, giveUpAfter } = taker;
-  const { handlerTimeout, now, signal } = receipt.poller;
-  const [lanes, blocks, inTurn] = [new Map<string, Lane>(), receipt.blocks(), limit(CALLS_AT_ONCE)];
+  const { to, giveUpAfter, inTurn = limit(CALLS_AT_ONCE) } = taker;
+  const { handlerTimeout, notes, now, signal } = receipt.poller;
+  const [lanes, blocks] = [new Map<string, Lane>(), receipt.blocks()];
+  let lastRead: ReturnType<Lane["readPause"]> | undefined;
 
   function laneFor(name: string): Lane {
     const id = hash48(`to ${name}`);
+    // Reads end in the order in which they began, so that calls start in the order of the names.
+    const readPause: Lane["readPause"] = () => {
+      const read = pauseOf(notes, name, now());
+      return lastRead = Promise.allSettled([lastRead, read]).then(() => read);
+    };
     const call: Lane["call"] = ({ entry, account }) => {
       const key = account.kept.otherKeys?.find(([destination]) => destination === id)?.[1] ??
         keyOf(account.kept, receipt.feedKey);
@@ -52,7 +62,7 @@ async function shareOut(receipt: Receipt, jobs: Job[], taker: Taker): Promise<La
         return withinTimeout(taker.action(entry, attempt), handlerTimeout);
       });
     };
-    const lane = { name, id, jobs: [], block: blocks.get(id), giveUpAfter, call };
+    const lane = { name, id, jobs: [], block: blocks.get(id), giveUpAfter, readPause, call };
     lanes.set(name, lane);
     return lane;
   }

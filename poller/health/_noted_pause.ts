@@ -16,7 +16,10 @@ export async function pauseOf(notes: Notes, name: string, now: number): Promise<
   const { until, plannedAt } = typeof noted === "number"
     ? { until: noted, plannedAt: noted - LONGEST_ABSENCE }
     : noted;
-  return until > now && !isFromTheFuture(plannedAt, now) ? { until, plannedAt } : undefined;
+  if (!isFromTheFuture(plannedAt, now)) return until > now ? { until, plannedAt } : undefined;
+  // Left as it is, it would hold again when the clock has caught up.
+  await writeNote(notes, keyOf(name), null);
+  return undefined;
 }
 
 /** Pauses for `wait` from now, unless a longer pause is under way. */

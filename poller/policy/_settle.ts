@@ -1,5 +1,6 @@
 // The one step from a feed's stored state and a poll's result to its next state. It is pure, so if
 // the stored state turns out to have been edited, the commit simply takes the step again.
+import { WEEK } from "../../internal/units.ts";
 import { hostOf } from "../../internal/url.ts";
 import {
   type Address,
@@ -15,6 +16,9 @@ import type { Decision } from "./_decide.ts";
 import { joinPublishers } from "./_join.ts";
 import { isDueForPush } from "./_pushes.ts";
 import { backoff, later, type Pace, planned, schedule, type Wait } from "./_schedule.ts";
+
+/** A program may well remove a feed that has gone, so it hears of that after the last entries. */
+export const GONE_WAITS_FOR = WEEK;
 
 /** All that a poll has found out. With nothing but `url`, `asked` and `now`, it changes nothing. */
 export interface PollResult {
@@ -138,7 +142,10 @@ function undeliveredAfter(
 /** Notes when the retry was planned, or drops it if there is nothing to give again. */
 function withRetryTime(undelivered: Undelivered, now: number): Undelivered {
   const { count, goneSince, retryAt } = undelivered;
-  if (goneSince !== undefined) return { ...undelivered, retryAt: retryAt ?? now, plannedAt: now };
+  if (goneSince !== undefined) {
+    const latest = goneSince + GONE_WAITS_FOR > now ? goneSince + GONE_WAITS_FOR : Infinity;
+    return { ...undelivered, retryAt: Math.min(retryAt ?? now, latest), plannedAt: now };
+  }
   if (count > 0) return { ...undelivered, plannedAt: now };
   return { ...undelivered, retryAt: undefined, hurry: undefined, plannedAt: undefined };
 }

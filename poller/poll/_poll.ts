@@ -4,6 +4,7 @@ import { maskPasswords } from "../../internal/mask_passwords.ts";
 import { hostOf } from "../../internal/url.ts";
 import type { CompleteStore } from "../../store/complete_store.ts";
 import type { Delivery } from "../delivery/_delivery.ts";
+import type { HandlerContext } from "../delivery/_receipt.ts";
 import type { Lease } from "../dispatch/_leases.ts";
 import { NotSent, type Permit } from "../dispatch/_permit.ts";
 import type { EntryMemory } from "../entries/_memory.ts";
@@ -23,6 +24,7 @@ import { afterFailure, afterHold, type Dispatch, permitFor } from "./_waits.ts";
 export interface PollParts extends Dispatch, Pick<Sender, "bytes" | "credentials"> {
   store: CompleteStore;
   delivery: Delivery;
+  seats: HandlerContext["seats"];
   /** Sees to the feed's WebSub subscription. */
   afterPoll?(lease: Lease, result: PollResult): Promise<void>;
 }
@@ -155,7 +157,7 @@ export class Poll {
   }
 
   async #deliver(): Promise<void> {
-    const [{ config, store, delivery, signal }, lease, result] = [
+    const [{ config, store, delivery, signal, seats }, lease, result] = [
       this.#round,
       this.#lease,
       this.#result,
@@ -175,7 +177,7 @@ export class Poll {
       result.handledAt = Math.max(time, result.handledAt ?? time);
       return time;
     };
-    const context = { notes: store, signal, handlerTimeout, now, isStop: delivery.isStop };
+    const context = { notes: store, signal, handlerTimeout, seats, now, isStop: delivery.isStop };
     const told = await tellHandler(delivery, context, {
       url: result.url,
       state: lease.state,

@@ -1,20 +1,16 @@
 // The events of one poll: first the entries that are due, and then what else the answer says.
 import { hash48 } from "../../internal/hash.ts";
-import { WEEK } from "../../internal/units.ts";
 import type { Delivery } from "../delivery/_delivery.ts";
 import { type HandlerContext, Receipt } from "../delivery/_receipt.ts";
 import type { Backlog } from "../entries/_backlog.ts";
 import type { Debt } from "../entries/_kept.ts";
 import type { PollEvent, PollReport } from "../events.ts";
 import type { Answer, Decision } from "../policy/_decide.ts";
-import type { Handling } from "../policy/_settle.ts";
+import { GONE_WAITS_FOR, type Handling } from "../policy/_settle.ts";
 import type { State } from "../record/_state.ts";
 import { settingsOf } from "../subscriptions/_check_settings.ts";
 import type { News } from "./_read_entries.ts";
 import { updatedEvent } from "./_updated_event.ts";
-
-/** A program may well remove a feed that has gone, so it hears of that after the last entries. */
-const GONE_WAITS_FOR = WEEK;
 
 /** What there is to tell. A retry alone has no `answer`, and only a changed document has `news`. */
 export interface Findings {
@@ -48,7 +44,7 @@ export async function tellHandler(
 
   const goneSince = answer?.kind === "gone" ? now : state.undelivered.goneSince;
   const isGoneDue = goneSince !== undefined &&
-    (!backlog?.kept.length || now - goneSince > GONE_WAITS_FOR);
+    (!backlog?.kept.length || now - goneSince >= GONE_WAITS_FOR);
   const event = otherEvent(findings, isGoneDue, update !== undefined);
   if (event) {
     const { ending, error = handling?.error } = await delivery.deliver(event);

@@ -15,6 +15,8 @@ import {
 import { utf8 } from "../../internal/bytes.ts";
 import { maskPasswords } from "../../internal/mask_passwords.ts";
 import { SECOND } from "../../internal/units.ts";
+import { withGrace } from "../../internal/wait.ts";
+import { HandlerTimeout } from "../delivery/_handler_timeout.ts";
 import { Receipt } from "../delivery/_receipt.ts";
 import type { UpdatedEvent } from "../events.ts";
 import {
@@ -29,6 +31,8 @@ import {
 const REFUSALS = [400, 403, 406, 409, 413, 422, 451, 500];
 /** Shorter parts of a path, such as "api", are no secrets, and hiding them would garble the text. */
 const SHORTEST_SECRET = 5;
+/** A post that a stop cancels may have arrived, and is sent again. So it gets this long to end. */
+const GRACE = 2 * SECOND;
 
 /** The server that webhooks are posted to. Its errors tell `eachEntry` when to try again. */
 export class Receiver {
@@ -39,7 +43,7 @@ export class Receiver {
   /** The wait that came with its last answer, because that post used up a quota. */
   #quotaEnd = 0;
   /** The last of the posts to a chat that are under way or in line. */
-  #lastPost: Promise<void> | undefined;
+  #lastPost: Promise<unknown> | undefined;
 
   constructor(client: Client, url: URL, keys: Uint8Array[], format = formatFor(url)) {
     this.#client = client;
@@ -49,20 +53,19 @@ export class Receiver {
   }
 
   /** A chat bans those who keep passing its quota, so the posts of all feeds go one at a time. */
-  async post(entry: Entry, event: UpdatedEvent, key: string): Promise<void> {
-    const send = (): Promise<void> => this.#send(entry, event, key);
-    if (this.#format === "standard") return await send();
-    const posted = this.#lastPost = Promise.resolve(this.#lastPost).then(send, (error) => {
+  async inTurn(post: () => unknown): Promise<unknown> {
+    if (this.#format === "standard") return await post();
+    const posted = this.#lastPost = Promise.resolve(this.#lastPost).then(post, (error) => {
       // The rest of the line would fare no better.
-      if (error?.retryAfter || error?.isDown) throw error;
-      return send();
+      if (error?.retryAfter || error?.isDown || error instanceof HandlerTimeout) throw error;
+      return post();
     });
-    await posted.finally(() => {
+    return await posted.finally(() => {
       if (this.#lastPost === posted) this.#lastPost = undefined;
     });
   }
 
-  async #send(entry: Entry, event: UpdatedEvent, key: string): Promise<void> {
+  async post(entry: Entry, event: UpdatedEvent, key: string): Promise<void> {
     const { now = Date.now, signal } = Receipt.of(event)?.poller ?? {};
     const left = this.#quotaEnd - now();
     this.#quotaEnd = 0;
@@ -71,7 +74,12 @@ export class Receiver {
     }
     let reply: Reply;
     try {
-      reply = await request(this.#client, { ...this.#message(entry, event, key, now()), signal });
+      const message = this.#message(entry, event, key, now());
+      reply = await withGrace(
+        signal,
+        GRACE,
+        (signal) => request(this.#client, { ...message, signal }),
+      );
     } catch (thrown) {
       throw thrown instanceof FetchError ? this.#failure(thrown, "", undefined) : thrown;
     }

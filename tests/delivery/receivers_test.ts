@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { setTimeout as delay } from "node:timers/promises";
 import { webhookHandler } from "../../mod.ts";
 import { HOUR, MINUTE, NOON } from "../_helpers.ts";
 import { redirect, reply, serve } from "../_server.ts";
@@ -136,3 +137,22 @@ for (
     assert.deepEqual([old.refusals.length, successor.messages.length], [2, 2]);
   });
 }
+
+Deno.test("a post that is under way when the round is stopped is not sent again", async () => {
+  const stopper = new AbortController();
+  await using receiver = serve(() => (stopper.abort(), delay(20, reply(204))));
+  await using rig = await posting([2, 1], receiver.url());
+  await assert.rejects(rig.round(0, stopper), { name: "AbortError" });
+  assert.equal(receiver.requests.length, 1);
+  await rig.runFor(HOUR);
+  assert.equal(receiver.requests.length, 2);
+});
+
+Deno.test("a post's wait in a chat's line does not count against handlerTimeout", async () => {
+  await using receiver = serve(() => delay(40, reply(204)));
+  const paths = times(30, (n) => `/${n}`);
+  const options = { handlerTimeout: 800, perHost: 30 };
+  await using rig = await posting([1], receiver.url(), { format: "slack" }, options, paths);
+  await rig.round();
+  assert.deepEqual([receiver.requests.length, rig.errors], [30, []]);
+});

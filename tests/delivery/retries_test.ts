@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { eachEntry } from "../../mod.ts";
-import { DAY, HOUR, MINUTE, NOON, SECOND } from "../_helpers.ts";
+import { DAY, HOUR, MINUTE, NOON, SECOND, until } from "../_helpers.ts";
 import { reply, rss } from "../_server.ts";
-import { describe, times } from "../poller/_set_up.ts";
+import { describe, running, times } from "../poller/_set_up.ts";
 import { failure, setUp } from "./_set_up.ts";
 
 const minutesOf = ({ calls }) => calls.map(({ minute }) => minute);
@@ -223,4 +223,45 @@ Deno.test("giveUpAfter counts from the correction of a clock that was ahead", as
   await rig.round(-100 * DAY);
   await rig.runFor(HOUR);
   assert.equal(rig.errors.at(-1).code, "given-up");
+});
+
+Deno.test("a void wait does not come back when the clock has caught up", async () => {
+  await using rig = await setUp([1]);
+  rig.refusal = () => rig.calls.length === 1 && failure({ retryAfter: DAY });
+  await rig.round(3 * DAY);
+  await rig.round(-3 * DAY);
+  rig.clock.time += 3 * DAY;
+  assert.deepEqual(await rig.publish(2), ["2"]);
+});
+
+Deno.test("an entry's own refusals do not lengthen the wait for a destination that is down", async () => {
+  await using rig = await setUp([1]);
+  rig.refusal = () => failure();
+  await rig.runFor(3 * DAY);
+  rig.refusal = () => failure({ isDown: true });
+  await rig.poller.refresh(rig.server.url());
+  await rig.round();
+  assert.equal(await rig.wait(), MINUTE);
+});
+
+Deno.test("a gone feed is reported after a week, though its destination asks for longer", async () => {
+  await using rig = await setUp([1]);
+  const [each, heard] = [rig.handler(), []];
+  rig.handler = () => (event) => event.type === "gone" ? heard.push(rig.clock.time) : each(event);
+  rig.refusal = () => failure({ retryAfter: 6 * DAY });
+  await rig.round();
+  rig.answer = () => reply(410);
+  await rig.runFor(20 * DAY);
+  assert.deepEqual(heard.map((time) => Math.round((time - NOON) / DAY)), [8]);
+});
+
+Deno.test("under run, a destination's short waits leave slots for the other feeds", async () => {
+  const to = (_, { url }) => [url.endsWith("/free") ? "free" : "limited"];
+  await using rig = await setUp([1], { to }, { concurrency: 4 }, [..."abcdef"].map((n) => `/${n}`));
+  rig.refusal = ({ to }) => to === "limited" && failure({ retryAfter: 59 * SECOND });
+  await using _ = running(rig.poller, rig.handler());
+  await until(() => rig.server.requests.length === 6);
+  await rig.poller.add(rig.server.url("/free"));
+  await until(() => rig.taken("free").length === 1);
+  assert.deepEqual(rig.errors, []);
 });

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { setTimeout as delay } from "node:timers/promises";
 import { eachEntry, webhookHandler } from "../../mod.ts";
 import { DAY, HOUR, MINUTE } from "../_helpers.ts";
 import { reply, serve } from "../_server.ts";
@@ -76,4 +77,28 @@ Deno.test("without a poller, every destination is tried and the first error is t
   const entries = [{ id: "2" }, { id: "1" }];
   await assert.rejects(handler({ type: "updated", url: "https://a.example/", entries }), /Refused/);
   assert.deepEqual(calls, ["a1", "b1", "b2"]);
+});
+
+Deno.test("a handler that throws between two webhooks loses the entry for neither", async () => {
+  await using receiver = serve(() => reply(204));
+  await using rig = await setUp([1]);
+  const [first, second] = ["/1", "/2"].map((path) => webhookHandler(receiver.url(path)));
+  rig.handler = () => async (event) => {
+    await first(event);
+    if (rig.errors.length === 0) throw failure();
+    await second(event);
+  };
+  await rig.runFor(2 * DAY);
+  assert.deepEqual([receiver.paths(), (await rig.feed()).undelivered], [["/1", "/2"], undefined]);
+});
+
+Deno.test("a call that is under way when its handler throws is not made again", async () => {
+  await using rig = await setUp([1]);
+  const [each, called] = [rig.handler(), Promise.withResolvers()];
+  rig.refusal = () => (called.reject(failure()), delay(20));
+  rig.handler = () => (event) => Promise.all([each(event), called.promise]);
+  await rig.round();
+  rig.handler = () => each;
+  await rig.runFor(2 * DAY);
+  assert.deepEqual([rig.calls.length, rig.errors.length], [1, 1]);
 });
