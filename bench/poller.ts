@@ -149,8 +149,12 @@ async function wholeStore(): Promise<void> {
 async function idle(): Promise<void> {
   const location = `${folder}/idle.db`;
   await (await storeWith(location, urlsAt(`${server.origin}/small`, 1_000_000), WEEK)).close();
-  const { time } = await inWorkers(location, { feeds: 0, round: 0 });
-  printTable("A million feeds, none due", ["first pollDue of a process (ms)"], [[time.toFixed(1)]]);
+  // Feeds that were added under a program's own clock have left no time in the store, so the
+  // store's very first round looks through them for one.
+  const rounds = ["the store's first pollDue (ms)", "that of a later process (ms)"];
+  const times = [];
+  for (const _ of rounds) times.push((await inWorkers(location, { feeds: 0, round: 0 })).time);
+  printTable("A million feeds, none due", rounds, [times.map((time) => time.toFixed(1))]);
 }
 
 async function postgres(location: string): Promise<void> {
