@@ -34,6 +34,7 @@ export class SharedLink {
   received(bytes: number, now = Date.now()): void {
     const busy = Math.max(0, Math.min(now - this.#lastChunkAt, bytes / BUSY_BYTES_PER_MS));
     this.#lastChunkAt = now;
+    if (busy === 0) return;
     for (const [deadline, isDownloading] of this.#requests) {
       const others = this.#downloads - Number(isDownloading);
       deadline.extend(busy * others / (others + 1));

@@ -9,7 +9,8 @@ import type { Incoming, Outgoing } from "./_types.ts";
 // tells the caches on the way not to answer it. It has no cache of its own to force.
 const CACHE_MODE = IS_DENO ? undefined : "force-cache";
 
-let spareBuffer: ArrayBuffer | undefined;
+const MOST_SPARE_BUFFERS = 32;
+const spareBuffers: ArrayBuffer[] = [];
 let denoClients: { pooled: Deno.HttpClient; single: Deno.HttpClient } | undefined;
 
 /** Sends one request with `ownFetch`, or else with the global `fetch`. */
@@ -90,12 +91,14 @@ class FetchResponse implements Incoming {
   /** Deno's default reader allocates 64 KiB for each chunk, however small. */
   async *#chunksThroughOneBuffer(body: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array> {
     const reader = this.#reader = body.getReader({ mode: "byob" });
-    let buffer = spareBuffer ?? new ArrayBuffer(65_536);
-    spareBuffer = undefined;
+    let buffer = spareBuffers.pop() ?? new ArrayBuffer(65_536);
     while (true) {
       const { done, value } = await reader.read(new Uint8Array(buffer));
       // Each read detaches the buffer, and returns its memory as a new one.
-      if (done) return void (spareBuffer = value?.buffer);
+      if (done && value && spareBuffers.length < MOST_SPARE_BUFFERS) {
+        spareBuffers.push(value.buffer);
+      }
+      if (done) return;
       buffer = value.buffer;
       yield value.slice();
     }

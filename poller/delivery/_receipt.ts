@@ -65,6 +65,14 @@ export class Receipt {
     Receipt.#byBody.set(event.body, this);
   }
 
+  /**
+   * The event's entries will not come again, so a handler that is given it later is on its own. A
+   * value in a WeakMap would also outlast the quick collections of garbage, with all its entries.
+   */
+  static detachFrom(event: UpdatedEvent): void {
+    Receipt.#byBody.delete(event.body);
+  }
+
   /** Nothing if the event did not come from a poller. */
   static of(event: UpdatedEvent): Receipt | undefined {
     return Receipt.#byBody.get(event.body);

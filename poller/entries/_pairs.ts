@@ -82,6 +82,7 @@ export class Pair {
 
 /** The pairs that are worth a look, the most alike first, and of those the last seen. */
 export function findPairs(items: Item[], records: EntryRecord[], isCommon: IsCommon): Pair[] {
+  if (records.length === 0) return [];
   const byId = holdersOf(items, records, ({ id }) => id);
   const byKey = KEYS.map((keyOf) => holdersOf(items, records, keyOf));
   return items.flatMap((item) => {

@@ -97,7 +97,10 @@ async function giveEntries(
   // `eachEntry` finds the receipt by the event. `deliver` closes it, which rewrites the debts.
   const handling = await delivery.deliver(event, receipt);
   backlog.dropDelivered();
-  if (handling.ending === "resolved") backlog.isLost = false;
+  if (handling.ending === "resolved") {
+    backlog.isLost = false;
+    Receipt.detachFrom(event);
+  }
   return { handling, gap, entries: entries.filter(([, { debts }]) => debts.size === 0).length };
 }
 

@@ -9,6 +9,38 @@ type Fields = Omit<UpdatedEvent, "type" | "feed" | "body" | "text" | "contentTyp
 /** For entries that were kept without their feed's `head`, which was too large. */
 const NO_HEAD: FeedHead = { format: "rss", hints: {}, complaints: [] };
 
+const SOURCE = Symbol();
+
+/** What an event's `feed` and `text` are made from, and what has been made so far. */
+interface Source {
+  changed: Changed | undefined;
+  feed?: Feed;
+  text?: string;
+}
+
+// Shared by all events. V8 keeps an object's own accessors in its old generation, where their
+// closures would hold every document in memory until the next full collection.
+const ON_DEMAND: PropertyDescriptorMap & ThisType<{ [SOURCE]: Source }> = {
+  // Most of a known document has not been read.
+  feed: {
+    enumerable: true,
+    configurable: true,
+    get(): Feed {
+      return this[SOURCE].feed ??= this[SOURCE].changed!.document.feed;
+    },
+    set(feed: Feed): void {
+      this[SOURCE].feed = feed;
+    },
+  },
+  // Not enumerable, so that logging or copying an event decodes nothing.
+  text: {
+    get(): string {
+      const reply = this[SOURCE].changed?.reply;
+      return this[SOURCE].text ??= reply ? decodeText(reply.bytes, contentTypeOf(reply)) : "";
+    },
+  },
+};
+
 /** The event for a changed document, or with none, for entries that were kept with `head`. */
 export function updatedEvent(
   fields: Fields,
@@ -16,23 +48,13 @@ export function updatedEvent(
   head: FeedHead = NO_HEAD,
 ): UpdatedEvent {
   const body = changed?.reply.bytes ?? new Uint8Array(0);
-  const contentType = changed?.reply.headers.get("content-type") ?? undefined;
-  let feed = changed ? undefined : { ...structuredClone(head), entries: [...fields.entries] };
-  const event: Omit<UpdatedEvent, "text"> = {
-    type: "updated",
-    ...fields,
-    // On demand, since most of a known document has not been read.
-    get feed(): Feed {
-      return feed ??= changed!.document.feed;
-    },
-    set feed(replacement: Feed) {
-      feed = replacement;
-    },
-    body,
-  };
-  if (contentType) event.contentType = contentType;
-  let text: string | undefined;
-  // Not enumerable, so that logging or copying an event decodes nothing.
-  const get = (): string => text ??= decodeText(body, contentType);
-  return Object.defineProperty(event, "text", { get }) as UpdatedEvent;
+  const contentType = changed && contentTypeOf(changed.reply);
+  const event = { type: "updated", ...fields, body, ...contentType && { contentType } };
+  const feed = changed ? undefined : { ...structuredClone(head), entries: [...fields.entries] };
+  Object.defineProperty(event, SOURCE, { value: { changed, feed } satisfies Source });
+  return Object.defineProperties(event, ON_DEMAND) as UpdatedEvent;
+}
+
+function contentTypeOf({ headers }: Changed["reply"]): string | undefined {
+  return headers.get("content-type") ?? undefined;
 }

@@ -102,3 +102,11 @@ Deno.test("a call that is under way when its handler throws is not made again", 
   await rig.runFor(2 * DAY);
   assert.deepEqual([rig.calls.length, rig.errors.length], [1, 1]);
 });
+
+Deno.test("an event that a handler has put aside can be given to eachEntry after the poll", async () => {
+  await using rig = await setUp([2, 1]);
+  const events = [];
+  await rig.poller.pollDue((event) => events.push(event));
+  await rig.handler()(events[0]);
+  assert.deepEqual([rig.taken(), await rig.round(2 * DAY)], [["1", "2"], []]);
+});
