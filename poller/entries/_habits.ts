@@ -68,7 +68,7 @@ export function learnHabits(
   return { idsChange, makesUpDates, hasMoved, hasSlots, isName, hasNewDate };
 }
 
-/** The new dates of known entries. `updated` is not remembered, so it is new if it follows `last`. */
+/** The later dates of their own that known entries have got. `last` is when they were last read. */
 export function findRedated(
   matches: Map<Item, EntryRecord>,
   last: number,
@@ -76,23 +76,29 @@ export function findRedated(
 ): Map<Item, number> {
   const dates = new Map<Item, number>();
   for (const [item, old] of matches) {
+    // It is not remembered, so it is new if it follows the last reading.
     const updated = Number(item.entry?.updated);
     if (item.record.date! > old.date!) dates.set(item, item.record.date! * SECOND);
     else if (updated > last && updated <= now + MINUTE) dates.set(item, updated);
   }
-  const formerDate = (item: Item): number | undefined => matches.get(item)!.date;
-  const [shared, sharedBefore] = [[...dates.values()], [...dates.keys()].map(formerDate)].map(
-    repeatedIn,
-  );
-  // Entries that had dates of their own, and now share one, have only been rebuilt.
-  return new Map(
-    [...dates].filter(([item, date]) => !shared.has(date) || sharedBefore.has(formerDate(item))),
-  );
+  const formerDate = (item: Item): number => matches.get(item)!.date! * SECOND;
+  const formerDates = [...dates.keys()].map(formerDate);
+  const [shared, sharedBefore] = [[...dates.values()], formerDates].map(crowded);
+  const wereOneBatch = new Set(formerDates).size === 1;
+  // Entries that had dates of their own, and now share one, have only been rebuilt. Many feeds give
+  // `updated` the time of the build, so there it takes more to believe otherwise.
+  const isRebuilt = (item: Item, date: number): boolean =>
+    shared.has(date) &&
+    !(date === item.record.date! * SECOND ? sharedBefore.has(formerDate(item)) : wereOneBatch);
+  return new Map([...dates].filter(([item, date]) => !isRebuilt(item, date)));
 }
 
-function repeatedIn<T>(values: T[]): Set<T> {
-  const seen = new Set<T>();
-  return new Set(values.filter((value) => seen.has(value) || !seen.add(value)));
+/** The times that have another within a minute. */
+function crowded(times: number[]): Set<number> {
+  const sorted = times.filter(Number.isFinite).sort((a, b) => a - b);
+  return new Set(
+    sorted.filter((time, at) => time - sorted[at - 1] < MINUTE || sorted[at + 1] - time < MINUTE),
+  );
 }
 
 /** Undefined if no entry has stayed that could tell. */
@@ -105,12 +111,15 @@ function haveIdsChanged(pairs: Pair[], unchanged: number): boolean | undefined {
 }
 
 function haveManyMoved(pairs: Pair[], items: Item[], records: EntryRecord[]): boolean {
-  const { length: moved } = pairs.filter((pair) =>
+  const moved = pairs.filter((pair) =>
     !pair.keepsId && pair.own("title") && !areIdentical(pair.item.record, pair.old)
   );
   // Among thousands of entries, a few titles share a hash.
   const byChance = items.length * records.length / 2 ** 24;
-  return moved >= MANY + Math.floor(4 * byChance);
+  // In a short feed it takes the dates too. One that has grown shows no more old entries than before.
+  const { length: withDates } = moved.filter((pair) => pair.own("date"));
+  return moved.length >= MANY + Math.floor(4 * byChance) ||
+    (withDates >= 2 && 2 * withDates > Math.min(items.length, records.filter(isCurrent).length));
 }
 
 function learnName(trait: "id" | "link", records: EntryRecord[]): (old: EntryRecord) => boolean {

@@ -3,7 +3,7 @@ import type { Entry } from "../../feed/types.ts";
 import { SECOND } from "../../internal/units.ts";
 import type { BacklogSummary } from "../record/_state.ts";
 import { Backlog } from "./_backlog.ts";
-import { overlapsLastDocument } from "./_continuity.ts";
+import { isBumped, overlapsLastDocument } from "./_continuity.ts";
 import { type FeedDocument, isCutOff, type Item } from "./_document.ts";
 import { findEdits } from "./_edits.ts";
 import { type Kept, type Mark, markOf } from "./_kept.ts";
@@ -122,7 +122,7 @@ export class EntryMemory {
     const items = document.items(this.#skippable());
     const followsLast = (options.lastPolled ?? 0) < remembered.siftedAt + SAME_POLL;
     const recognition = recognise(document, items, remembered, { ...options, followsLast });
-    const { matches, idsOnly, copies, redated } = recognition;
+    const { matches, idsOnly, copies } = recognition;
     const known = new Map<Item, EntryRecord>();
     const unknown: Item[] = [];
     const repeats: Entry[] = [];
@@ -138,7 +138,7 @@ export class EntryMemory {
     const newest = Math.max(newestDate(remembered.records), newestDate([...known.values()]));
     const reachesKnown = options.older
       ? [...known].some(([item, old]) =>
-        !isCurrent(old) && !this.#olderIds.has(old.id) && !redated.has(item)
+        !isCurrent(old) && !this.#olderIds.has(old.id) && !isBumped(item, recognition)
       )
       : known.size > 0 && (!fresh.length || overlapsLastDocument(items, recognition, remembered));
 

@@ -35,11 +35,9 @@ export async function readOlderPages(
   // A feed that has overflowed has an entry of just now, whose date shows how far its dates lag.
   const lag = Math.max(0, now - sifted.dates.reduce((a, b) => Math.max(a, b), 0));
   const earliest = Math.max(oldestNews, lastPolled - USUAL_LAG - lag);
-  // At a new address, what lies behind the first page is its archive unless a date says otherwise.
-  const timeOf = (entry: Entry): number => dateOf(entry) || (first.movedTo ? -Infinity : NaN);
   // One such date may be a mistake.
   const reaches = (time: number): boolean =>
-    fresh.filter((entry) => timeOf(entry) < time).length > 1;
+    fresh.filter((entry) => dateOf(entry) < time).length > 1;
   let { fresh } = sifted;
   for (
     let page = first, number = 2;
@@ -65,10 +63,12 @@ export async function readOlderPages(
     }
     // A server that ignores the page's number sends the first page again.
     if (fresh.length === 0) break;
-    for (const entry of fresh) if (!(timeOf(entry) < oldestNews)) entries.push(entry);
+    for (const entry of fresh) if (!(dateOf(entry) < oldestNews)) entries.push(entry);
     page = answer;
   }
-  return { entries, isComplete: sifted.newestKnown !== undefined && reaches(oldestNews) };
+  // At a new address, pages that lead to nothing known are its archive, unless a date says otherwise.
+  const news = first.movedTo ? entries.filter(dateOf) : entries;
+  return { entries: news, isComplete: sifted.newestKnown !== undefined && reaches(oldestNews) };
 }
 
 function dateOf({ published, updated }: Entry): number {
@@ -79,9 +79,7 @@ function dateOf({ published, updated }: Entry): number {
 function aboveKnown(fresh: Entry[], { document }: Changed): Entry[] {
   const { entries } = document.feed;
   const freshIds = new Set(fresh.map(({ id }) => id));
-  const span = dateOf(entries.at(-1)!) - dateOf(entries[0]);
-  // Where dates do not tell, the news is at the end of a page that starts with a known entry.
-  const isOldestFirst = span ? span > 0 : !freshIds.has(entries[0].id);
+  const isOldestFirst = dateOf(entries[0]) < dateOf(entries.at(-1)!);
   const newestFirst = (isOldestFirst ? entries.toReversed() : entries).map(({ id }) => id);
   const newer = new Set(newestFirst.slice(0, newestFirst.findLastIndex((id) => !freshIds.has(id))));
   return fresh.filter(({ id }) => newer.has(id));

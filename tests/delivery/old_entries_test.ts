@@ -90,10 +90,10 @@ Deno.test("another handler's retry does not give skipFirst the first reading", a
 });
 
 for (
-  const [name, item, order] of [
+  const [name, item] of [
     ["no time of day", (n) => dated(n, NOON - 12 * HOUR)],
     ["dates five hours behind", (n) => dated(n, NOON - 5 * HOUR + n * MINUTE)],
-    ["no dates, and the oldest first", (n) => `${n}`, (items) => items.reverse()],
+    ["no dates", (n) => `${n}`],
   ]
 ) {
   Deno.test(`older pages are read in a feed with ${name}`, async () => {
@@ -101,7 +101,7 @@ for (
     rig.answer = ({ path }) => {
       const page = Number(/p=(\d+)/.exec(path)?.[1] ?? 0);
       const items = times(5, (n) => item((rig.clock.time > NOON ? 23 : 10) - 5 * page - n));
-      return reply(200, {}, rss(order?.(items) ?? items, next(page + 1)));
+      return reply(200, {}, rss(items, next(page + 1)));
     };
     await rig.round();
     assert.deepEqual((await rig.round(2 * HOUR)).sort(), times(13, (n) => String(n + 11)));

@@ -113,7 +113,7 @@ Deno.test("a text that goes back and forth is reported once each way, and a thir
 });
 
 Deno.test("entries with a new text and a new date of their own are reported every time", () => {
-  for (const [size, apart] of [[3, 0], [25, 0], [25, 600]]) {
+  for (const [size, apart] of [[3, 0], [25, 0], [25, 1], [25, 600]]) {
     const subscriber = new Subscriber();
     const counts = ["Rain", "Sun", "Rain", "Sun", "Rain"].map((sky, day) =>
       subscriber.poll(
@@ -152,7 +152,7 @@ Deno.test("a new title or file with a new date is reported every time too", () =
 });
 
 Deno.test("a new `updated` counts as a new date, unless it is that of a build", () => {
-  for (const [daysApart, reported] of [[0, 3], [1, 0]]) {
+  for (const [daysApart, reported] of [[0, 3], [0.5, 0], [1, 0]]) {
     const subscriber = new Subscriber();
     const counts = [10, 11, 12, 13].map((day) => {
       const now = (START + day * DAY) * 1000;
@@ -160,8 +160,8 @@ Deno.test("a new `updated` counts as a new date, unless it is that of a build", 
         id: `${n}`,
         title: `Town ${n}`,
         content_text: `Weather ${day} in ${n}`,
-        date_published: new Date((START + n * daysApart * DAY) * 1000),
-        date_modified: new Date(now - 600_000),
+        date_published: new Date((START + Math.floor(n * daysApart) * DAY) * 1000),
+        date_modified: new Date(now - 600_000 + n),
       }));
       const body = JSON.stringify({ version: "https://jsonfeed.org/version/1.1", items });
       return subscriber.poll(body, { now }).edited.length;

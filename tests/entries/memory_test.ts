@@ -3,11 +3,13 @@ import { hash48 } from "../../internal/hash.ts";
 import { decodeSeen } from "../../poller/entries/_layout.ts";
 import { EntryMemory } from "../../poller/entries/_memory.ts";
 import {
+  DAY,
   documentOf,
   merge,
   post,
   posts,
   randomIntegers,
+  START,
   Subscriber,
   titles,
   toRss,
@@ -151,4 +153,22 @@ Deno.test("older pages are remembered, and join up only by what an earlier poll 
   const { fresh, dates, count } = new Subscriber(memory.change(0).seen).poll(posts(1, 15));
   assert.deepEqual([titles(fresh), count], [["Post 15"], 15]);
   assert.deepEqual(dates, posts(1, 15).map(({ published }) => published * 1000));
+});
+
+Deno.test("an entry with a later `updated` joins two documents only if it has kept its order", () => {
+  for (const [ids, reachesKnown] of [[[9, 8, 3, 7], false], [[9, 8, 7, 3], true]]) {
+    const subscriber = new Subscriber();
+    const poll = (ids, now) => {
+      const items = ids.map((n) => ({
+        id: `${n}`,
+        title: `Post ${n}`,
+        date_published: new Date((START + n) * 1000),
+        date_modified: n === 3 ? new Date(now) : undefined,
+      }));
+      const body = JSON.stringify({ version: "https://jsonfeed.org/version/1.1", items });
+      return subscriber.poll(body, { now });
+    };
+    poll([4, 3, 2, 1], (START + DAY) * 1000);
+    assert.equal(poll(ids, (START + 2 * DAY) * 1000).reachesKnown, reachesKnown);
+  }
 });

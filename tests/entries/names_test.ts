@@ -118,6 +118,13 @@ const CASES = {
     ["Post 1"],
     [],
   ],
+  "a short feed that moves is recognised by its titles and dates": [
+    ["old", "new"].map((host) =>
+      range(4).map((n) => ({ ...episode(n, host), enclosure: undefined }))
+    ),
+    [],
+    [],
+  ],
   "undated comics arrive that keep only their titles": [
     [1, 2].map((day) =>
       ["Cat", "Dog"].map((title) => ({
