@@ -30,6 +30,13 @@ export function onAbort(signal: AbortSignal | undefined, action: () => void): ()
   return () => actions.delete(action);
 }
 
+/** Waits for `work`, but for no longer than `delay`. */
+export function atMost(delay: number, work: Promise<unknown>): Promise<unknown> {
+  let cancel: () => void;
+  const isLate = new Promise<void>((resolve) => cancel = after(delay, resolve));
+  return Promise.race([work, isLate]).finally(() => cancel());
+}
+
 /** Runs `work` with a signal that aborts `grace` after `signal` does. */
 export async function withGrace<T>(
   signal: AbortSignal | undefined,

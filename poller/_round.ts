@@ -80,7 +80,7 @@ export class Round {
       delivery,
       turns: new SharedTurns(store),
       // A destination's wait must not take every slot. But `pollDue` would end before a retry.
-      seats: { free: mode.name === "run" ? Math.floor(config.concurrency / 2) : Infinity },
+      seats: { free: mode.name === "run" ? Math.ceil(config.concurrency / 2) : Infinity },
     };
     this.#options = options;
     this.#began = mode.name === "pollDue" ? mode.began : config.client.now();

@@ -10,12 +10,14 @@ import { HandlerTimeout } from "./_handler_timeout.ts";
 import type { Account, Receipt } from "./_receipt.ts";
 
 const FIRST_RETRY = MINUTE;
+/** One entry's many refusals must not turn a short outage into a day's wait for all the others. */
+const LONGEST_FIRST_BLOCK = 15 * MINUTE;
 /** An entry's waits for a `retryAfter` are sat out while they come to no more than this. */
 const LONGEST_SITTING = MINUTE;
 /** After this many calls have timed out, a destination is taken to be down. */
 const MOST_TIMEOUTS = 3;
 /** A short wait is left to a retry, which is no error to report. */
-const NO_SEAT = Symbol();
+const PUT_OFF = Symbol();
 
 export interface Job {
   entry: Entry;
@@ -68,16 +70,16 @@ export function fail(
   lane: Pick<Lane, "id" | "giveUpAfter">,
   { error, dueAt, block }: Failure,
 ): Debt {
-  // The entry's own refusals must not lengthen a wait that holds back the others too.
+  const tries = account.debts.get(lane.id)?.tries ?? 0;
   const goesDown = block === "down" && !account.kept.debts.get(lane.id)?.block;
-  const tries = goesDown ? 0 : account.debts.get(lane.id)?.tries ?? 0;
   // A wait that the destination has named does not lengthen our own.
   const debt = dueAt !== undefined ? { tries, dueAt, block } : {
     tries: tries + 1,
-    dueAt: receipt.poller.now() + Math.min(FIRST_RETRY * 2 ** tries, DAY),
+    dueAt: receipt.poller.now() +
+      Math.min(FIRST_RETRY * 2 ** tries, goesDown ? LONGEST_FIRST_BLOCK : DAY),
     block,
   };
-  owe(receipt, account, lane, debt, error === NO_SEAT ? undefined : { error });
+  owe(receipt, account, lane, debt, error === PUT_OFF ? undefined : { error });
   return debt;
 }
 
@@ -105,11 +107,12 @@ function owe(
 
 /** Calls the action for one entry, and again after each wait that is short enough to sit out. */
 async function attempt(
-  { poller: { notes, now, signal, seats } }: Receipt,
+  receipt: Receipt,
   { name, id, readPause, call }: Lane,
   job: Job,
   sitting: { satOutUntil: number },
 ): Promise<Failure | undefined> {
+  const { notes, now, signal, seats } = receipt.poller;
   let error: unknown;
   // It counts even if it is over before it has been noted.
   let asked = { until: 0, plannedAt: 0 };
@@ -124,7 +127,7 @@ async function attempt(
         `The destination asked us to wait, for ${Math.ceil(left / SECOND)} s more`,
       );
       if (waited > LONGEST_SITTING) return { error, dueAt: until, block: "retry-after" };
-      if (seats.free <= 0) return { error: NO_SEAT, dueAt: until, block: "retry-after" };
+      if (seats.free <= 0) return { error: PUT_OFF, dueAt: until, block: "retry-after" };
       try {
         seats.free--;
         await sleep(Math.max(left, 0), signal);
@@ -133,6 +136,7 @@ async function attempt(
       } finally {
         seats.free++;
       }
+      if (receipt.hasEnded) return { error: PUT_OFF, dueAt: until, block: "retry-after" };
       sitting.satOutUntil = until;
       continue;
     }

@@ -1,7 +1,12 @@
 import type { Entry } from "../../feed/types.ts";
+import { SECOND } from "../../internal/units.ts";
+import { atMost } from "../../internal/wait.ts";
 import { ANYONE, type Debt, type Kept, newKept } from "../entries/_kept.ts";
 import type { UpdatedEvent } from "../events.ts";
 import type { Notes } from "../health/_notes.ts";
+
+/** A call that is abandoned may have arrived, and is made again. So it gets this long to end. */
+export const GRACE = 2 * SECOND;
 
 /** What a handler for single entries may use of the poller. */
 export interface HandlerContext {
@@ -113,8 +118,7 @@ export class Receipt {
   /** The handler is over. Leaves each entry with the debts that it still has. */
   async close(hasResolved: boolean): Promise<void> {
     this.hasEnded = true;
-    // A call that is under way would be made again if its end were not heard.
-    await Promise.allSettled(this.takers);
+    if (this.takers.size > 0) await atMost(GRACE, Promise.allSettled(this.takers));
     for (const kept of this.#consignment.brought.values()) {
       const accounts = this.#accounts.get(kept) ?? [];
       // What no `eachEntry` has dealt with goes by the handler as a whole.

@@ -9,6 +9,7 @@ type Fields = Omit<UpdatedEvent, "type" | "feed" | "body" | "text" | "contentTyp
 /** For entries that were kept without their feed's `head`, which was too large. */
 const NO_HEAD: FeedHead = { format: "rss", hints: {}, complaints: [] };
 
+/** A function gives the source, so that a Proxy around the event does not wrap what is in it. */
 const SOURCE = Symbol();
 
 /** What an event's `feed` and `text` are made from, and what has been made so far. */
@@ -20,23 +21,23 @@ interface Source {
 
 // Shared by all events. V8 keeps an object's own accessors in its old generation, where their
 // closures would hold every document in memory until the next full collection.
-const ON_DEMAND: PropertyDescriptorMap & ThisType<{ [SOURCE]: Source }> = {
+const ON_DEMAND: PropertyDescriptorMap & ThisType<{ [SOURCE](): Source }> = {
   // Most of a known document has not been read.
   feed: {
     enumerable: true,
     configurable: true,
     get(): Feed {
-      return this[SOURCE].feed ??= this[SOURCE].changed!.document.feed;
+      return this[SOURCE]().feed ??= this[SOURCE]().changed!.document.feed;
     },
     set(feed: Feed): void {
-      this[SOURCE].feed = feed;
+      this[SOURCE]().feed = feed;
     },
   },
   // Not enumerable, so that logging or copying an event decodes nothing.
   text: {
     get(): string {
-      const reply = this[SOURCE].changed?.reply;
-      return this[SOURCE].text ??= reply ? decodeText(reply.bytes, contentTypeOf(reply)) : "";
+      const reply = this[SOURCE]().changed?.reply;
+      return this[SOURCE]().text ??= reply ? decodeText(reply.bytes, contentTypeOf(reply)) : "";
     },
   },
 };
@@ -51,7 +52,8 @@ export function updatedEvent(
   const contentType = changed && contentTypeOf(changed.reply);
   const event = { type: "updated", ...fields, body, ...contentType && { contentType } };
   const feed = changed ? undefined : { ...structuredClone(head), entries: [...fields.entries] };
-  Object.defineProperty(event, SOURCE, { value: { changed, feed } satisfies Source });
+  const source: Source = { changed, feed };
+  Object.defineProperty(event, SOURCE, { value: () => source, configurable: true });
   return Object.defineProperties(event, ON_DEMAND) as UpdatedEvent;
 }
 

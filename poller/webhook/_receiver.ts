@@ -17,7 +17,7 @@ import { maskPasswords } from "../../internal/mask_passwords.ts";
 import { SECOND } from "../../internal/units.ts";
 import { withGrace } from "../../internal/wait.ts";
 import { HandlerTimeout } from "../delivery/_handler_timeout.ts";
-import { Receipt } from "../delivery/_receipt.ts";
+import { GRACE, Receipt } from "../delivery/_receipt.ts";
 import type { UpdatedEvent } from "../events.ts";
 import {
   type ChatFormat,
@@ -31,8 +31,6 @@ import {
 const REFUSALS = [400, 403, 406, 409, 413, 422, 451, 500];
 /** Shorter parts of a path, such as "api", are no secrets, and hiding them would garble the text. */
 const SHORTEST_SECRET = 5;
-/** A post that a stop cancels may have arrived, and is sent again. So it gets this long to end. */
-const GRACE = 2 * SECOND;
 
 /** The server that webhooks are posted to. Its errors tell `eachEntry` when to try again. */
 export class Receiver {
@@ -40,8 +38,8 @@ export class Receiver {
   readonly #url: URL;
   readonly #keys: Uint8Array[];
   readonly #format: "standard" | ChatFormat;
-  /** The wait that came with its last answer, because that post used up a quota. */
-  #quotaEnd = 0;
+  /** The end of a quota that is used up: by the poller's clock, which may stand still, and the real one. */
+  #quotaEnd = { own: 0, real: 0 };
   /** The last of the posts to a chat that are under way or in line. */
   #lastPost: Promise<unknown> | undefined;
 
@@ -57,7 +55,12 @@ export class Receiver {
     if (this.#format === "standard") return await post();
     const posted = this.#lastPost = Promise.resolve(this.#lastPost).then(post, (error) => {
       // The rest of the line would fare no better.
-      if (error?.retryAfter || error?.isDown || error instanceof HandlerTimeout) throw error;
+      if (error?.retryAfter || error?.isDown) throw error;
+      if (error instanceof HandlerTimeout) {
+        throw Object.assign(new Error("An earlier post to the webhook has timed out"), {
+          isDown: true,
+        });
+      }
       return post();
     });
     return await posted.finally(() => {
@@ -67,8 +70,7 @@ export class Receiver {
 
   async post(entry: Entry, event: UpdatedEvent, key: string): Promise<void> {
     const { now = Date.now, signal } = Receipt.of(event)?.poller ?? {};
-    const left = this.#quotaEnd - now();
-    this.#quotaEnd = 0;
+    const left = Math.min(this.#quotaEnd.own - now(), this.#quotaEnd.real - performance.now());
     if (left > 0) {
       throw Object.assign(new Error("The webhook's quota is used up"), { retryAfter: left });
     }
@@ -85,7 +87,7 @@ export class Receiver {
     }
     const wait = chatRetryAfter(this.#format, reply);
     const asked = reply.status === 429 ? wait : undefined;
-    if (wait && !asked) this.#quotaEnd = now() + wait;
+    if (wait && !asked) this.#quotaEnd = { own: now() + wait, real: performance.now() + wait };
     if (isSuccess(reply.status)) return;
     const reason = reasonIn(reply, (text) => this.#withoutSecrets(text));
     throw this.#failure(statusFailure(reply), reason, asked ?? retryAfter(reply.headers, now()));

@@ -148,6 +148,19 @@ Deno.test("a post that is under way when the round is stopped is not sent again"
   assert.equal(receiver.requests.length, 2);
 });
 
+Deno.test("no feed posts to a chat whose quota another feed has used up", async () => {
+  const moments = [];
+  const quota = { "x-ratelimit-remaining": "0", "x-ratelimit-reset-after": "0.1" };
+  await using receiver = serve(() => (moments.push(performance.now()), reply(204, quota)));
+  const paths = [..."abcd"].map((name) => `/${name}`);
+  await using rig = await posting([2, 1], receiver.url(), { format: "discord" }, {}, paths);
+  await rig.round();
+  assert.deepEqual(
+    moments.slice(1).map((time, at) => time - moments[at] > 95),
+    Array(7).fill(true),
+  );
+});
+
 Deno.test("a post's wait in a chat's line does not count against handlerTimeout", async () => {
   await using receiver = serve(() => delay(40, reply(204)));
   const paths = times(30, (n) => `/${n}`);

@@ -234,14 +234,14 @@ Deno.test("a void wait does not come back when the clock has caught up", async (
   assert.deepEqual(await rig.publish(2), ["2"]);
 });
 
-Deno.test("an entry's own refusals do not lengthen the wait for a destination that is down", async () => {
+Deno.test("an entry's own refusals do not make a short outage last a day", async () => {
   await using rig = await setUp([1]);
   rig.refusal = () => failure();
   await rig.runFor(3 * DAY);
   rig.refusal = () => failure({ isDown: true });
   await rig.poller.refresh(rig.server.url());
   await rig.round();
-  assert.equal(await rig.wait(), MINUTE);
+  assert.equal(await rig.wait(), 15 * MINUTE);
 });
 
 Deno.test("a gone feed is reported after a week, though its destination asks for longer", async () => {
@@ -264,4 +264,11 @@ Deno.test("under run, a destination's short waits leave slots for the other feed
   await rig.poller.add(rig.server.url("/free"));
   await until(() => rig.taken("free").length === 1);
   assert.deepEqual(rig.errors, []);
+});
+
+Deno.test("the wait grows although a destination refuses and is down by turns", async () => {
+  await using rig = await setUp([1]);
+  rig.refusal = () => failure({ isDown: rig.calls.length % 2 === 0 });
+  await rig.runFor(DAY);
+  assert.ok(rig.calls.length < 20, `${rig.calls.length} calls`);
 });

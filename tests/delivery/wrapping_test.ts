@@ -110,3 +110,23 @@ Deno.test("an event that a handler has put aside can be given to eachEntry after
   await rig.handler()(events[0]);
   assert.deepEqual([rig.taken(), await rig.round(2 * DAY)], [["1", "2"], []]);
 });
+
+Deno.test("a handler that gives up on its eachEntry is not held by a call that never ends", async () => {
+  await using rig = await setUp([1]);
+  const [each, called] = [rig.handler(), Promise.withResolvers()];
+  rig.refusal = () => (called.reject(failure()), new Promise(() => {}));
+  rig.handler = () => (event) => Promise.race([each(event), called.promise]);
+  await rig.round();
+  assert.equal((await rig.feed()).undelivered.count, 1);
+});
+
+Deno.test("an event can be read through a Proxy that wraps all that is in it", async () => {
+  await using rig = await setUp([1]);
+  const wrap = (value) =>
+    typeof value === "object" && value
+      ? new Proxy(value, { get: (...access) => wrap(Reflect.get(...access)) })
+      : value;
+  let seen;
+  await rig.poller.pollDue((event) => seen = [wrap(event).feed.title, wrap(event).text.length > 0]);
+  assert.deepEqual(seen, ["Test", true]);
+});
