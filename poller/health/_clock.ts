@@ -35,7 +35,7 @@ export class ClockWatch {
   async check(store: CompleteStore, began: number = Infinity): Promise<boolean> {
     const { client, notify } = this.#config;
     const noted = await readNote<number>(store, NOTE);
-    const latest = Math.max(noted ?? await latestRequest(store), this.#noted);
+    const latest = Math.max(noted ?? await latestRequest(store, this.#config.lease), this.#noted);
     const now = client.now();
     const hasJumped = isFromTheFuture(latest, now);
     if (hasJumped) {
@@ -71,10 +71,11 @@ export async function hasClockJumped(notes: Notes, now: number): Promise<boolean
 }
 
 /** Stands in for the note in a store of format 1, or one that keeps no notes. */
-async function latestRequest(store: FeedStore): Promise<number> {
+async function latestRequest(store: FeedStore, lease: number): Promise<number> {
   let latest = 0;
   for await (const row of store.listFeeds()) {
-    latest = Math.max(latest, stateOf(row, 0)?.address.lastTried ?? 0);
+    const leasedAt = row.leased ? row.due - lease : 0;
+    latest = Math.max(latest, leasedAt, stateOf(row, 0)?.address.lastTried ?? 0);
   }
   return latest;
 }

@@ -6,6 +6,7 @@ import {
   afterAbsence,
   isTooSlow,
   type Line,
+  LONGEST_LINE,
   type Rhythm,
   spacingOf,
   takeTurn,
@@ -53,7 +54,8 @@ export function joinLine(
   const start = Math.max(until, now);
   // If rounds are further apart than rests are long, the front is now: other turns may fall within
   // the rest, and the next round would take those feeds first.
-  const earliest = mode.name === "pollDue" && rhythm?.spacing! > rhythm?.wait! ? now : start;
+  const areRoundsSlow = mode.name === "pollDue" && rhythm?.spacing! > rhythm?.wait!;
+  const earliest = areRoundsSlow ? now : start;
   // A feed that has lost at the front has shared that turn with another, and would do so for ever.
   const hasMissedTurn = !isNew && plan.next !== health.line?.frontTaken;
   const front = hasMissedTurn || plan.wake ? earliest : undefined;
@@ -63,7 +65,9 @@ export function joinLine(
   const mayTest = address.failures === 0 && !hasWaitedLong;
   const [next, line] = takeTurn(health.line, rhythm, start, { isNew, front, mayTest });
   records.set(name, { ...health, line });
-  return { next, waitsFor: name };
+  // Rounds this far apart find every feed due anyway, and only its old time keeps it in order.
+  const keepsTime = areRoundsSlow && 2 * rhythm!.spacing! > LONGEST_LINE;
+  return { next: keepsTime ? Math.min(plan.next, now) : next, waitsFor: name };
 }
 
 /** Tells each line how long nobody has been polling its host, if `awayFrom` knows that. */

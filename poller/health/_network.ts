@@ -18,6 +18,7 @@ const PROBE_EVERY = 10 * MINUTE;
 /** A feed with more failures than these was failing for reasons of its own. */
 const FAILURES_OF_A_WITNESS = 2;
 const FAILURES_EXCUSED = 4;
+const NO_TURNS = { working: 0, untried: 0 };
 
 /** The failures since anything last answered. It is shared, so that runs from cron add to it. */
 interface Outage {
@@ -27,6 +28,8 @@ interface Outage {
   plannedAt: number;
   /** Set once the hosts are enough to blame our own network: the last turn in each of two lines. */
   lines?: { working: number; untried: number };
+  /** When the lines were last started anew. */
+  laidAt?: number;
   isAnnounced?: boolean;
 }
 
@@ -65,13 +68,17 @@ export class Network {
   }
 
   /** When a feed is to probe the network. Nothing if that is back already. */
-  takeTurn({ publisher: { lastPolled } }: State, now: number): number | undefined {
+  takeTurn({ publisher: { lastPolled }, plan }: State, now: number): number | undefined {
     const outage = this.#outage;
     if (!outage?.lines) return undefined;
     // Feeds that are known to work have a line of their own, however many others are dead.
     const line = lastPolled === undefined ? "untried" : "working";
-    const turn = Math.min(Math.max(outage.lines[line], now) + PROBE_EVERY, now + DAY);
-    this.#set({ ...outage, plannedAt: now, lines: { ...outage.lines, [line]: turn } });
+    // Feeds that are refreshed leave their turns unused, so the first of them starts the lines anew.
+    const startsAnew = plan.wake && plan.waitsFor === OUR_NETWORK &&
+      !(now < outage.laidAt! + PROBE_EVERY);
+    const { lines, laidAt } = startsAnew ? { lines: NO_TURNS, laidAt: now } : outage;
+    const turn = Math.min(Math.max(lines![line], now) + PROBE_EVERY, now + DAY);
+    this.#set({ ...outage, plannedAt: now, laidAt, lines: { ...lines!, [line]: turn } });
     return turn;
   }
 
@@ -115,7 +122,7 @@ export class Network {
     const { since = now, hosts: before = [], isAnnounced } = this.#outage ?? {};
     const outage = { since, hosts: [...new Set([...before, host])], plannedAt: now, isAnnounced };
     const enough = now - since >= PROBE_EVERY ? HOSTS_IN_A_WHILE : HOSTS_AT_ONCE;
-    if (outage.hosts.length >= enough) this.#set({ ...outage, lines: { working: 0, untried: 0 } });
+    if (outage.hosts.length >= enough) this.#set({ ...outage, lines: NO_TURNS });
     else if (outage.hosts.length > before.length) this.#set(outage);
   }
 

@@ -1,10 +1,12 @@
 // What a program's calls, and a hub's pushes, do to a feed's plan. All of it is pure.
 import { failuresOf, type State, type Subscription } from "../record/_state.ts";
-import { type Pace, planned, schedule } from "./_schedule.ts";
+import { backoff, type Pace, planned, schedule } from "./_schedule.ts";
 
 const SCHEDULE_SETTINGS = ["interval", "minAge", "maxAge", "eagerness", "hintPolicy"] as const;
 /** These feeds wait for something that no setting changes. */
 const FIXED_REASONS = ["new", "revived", "offline", "clock-jump"];
+/** After more failures, new headers wait a little. Feeds that share a token could wake each other for ever. */
+const QUICK_TRIES = 4;
 
 /** A feed with its `subscription` replaced. The poll that holds a feed sees to new headers itself. */
 export function updated(
@@ -21,7 +23,9 @@ export function updated(
   }
   // New headers are usually the cure for a feed's failures, so they are tried at once.
   if (!isHeld && failuresOf(state) > 0 && headersOf(state) !== headersOf(old)) {
-    state = woken(url, state, "refresh", now, pace);
+    const pause = failuresOf(state) > QUICK_TRIES ? backoff(1) : 0;
+    const earliest = Math.min(state.address.lastTried ?? 0, now) + pause;
+    state = woken(url, state, "refresh", Math.max(now, earliest), pace);
   }
   // The time that a feed spent paused is no lateness of ours.
   const isOverdue = before?.paused && !after?.paused && state.plan.next < now;

@@ -7,7 +7,7 @@ const TOO_SLOW = 2;
 /** Requests this many times closer than the spacing count as one burst. */
 const MUCH = 4;
 /** A wrong guess of the spacing costs no more. The feeds beyond it are given real turns then. */
-const LONGEST_LINE = DAY;
+export const LONGEST_LINE = DAY;
 /** After this many bursts' worth of turns, we test whether the host has lifted its limit. */
 const BURSTS_PER_TEST = 4;
 

@@ -27,6 +27,8 @@ export interface Pace {
   eagerness: number;
   interval?: number;
   hintPolicy?: HintPolicy;
+  /** When the `pollDue` began that has just polled the feed. */
+  began?: number;
 }
 
 /** A time, and why a feed waits for it. */
@@ -71,6 +73,7 @@ function paceOf({ subscription: { settings } }: State, defaults: Pace): Pace {
     eagerness: settings.eagerness ?? defaults.eagerness,
     interval: settings.interval ?? defaults.interval,
     hintPolicy: settings.hintPolicy ?? defaults.hintPolicy,
+    began: defaults.began,
   };
 }
 
@@ -85,6 +88,9 @@ function afterWake(
 function afterPoll(state: State, now: number, pace: Pace, cadence: Cadence | undefined): Wait {
   const { address, publisher, undelivered: { documentAt }, subscription: { webSub } } = state;
   const { minAge, maxAge, eagerness, interval, hintPolicy } = pace;
+  // Tomorrow's job takes what is due when it begins, so a long job's time is taken off.
+  const overtime = Math.min(Math.max(0, now - (pace.began ?? now) - LONGEST_JITTER), DAY / 4);
+  const longestGuess = LONGEST_GUESS - overtime;
   const fresh = address.lifetime - (address.age ?? 0);
   const limit = scrollOutLimit(publisher, now);
   const beforeScrollOut = (next: number, reason: WaitReason): [number, WaitReason] =>
@@ -99,12 +105,12 @@ function afterPoll(state: State, now: number, pace: Pace, cadence: Cadence | und
   if (interval !== undefined) wait = later(wait, now + interval, "interval");
   else {
     cadence ??= learnCadence(decodeTimes(publisher.history));
-    const longest = Math.max(minAge, Math.min(maxAge, LONGEST_GUESS));
+    const longest = Math.max(minAge, Math.min(maxAge, longestGuess));
     const guess = cadence.nextPoll(now, { minAge, maxAge: longest, eagerness }).getTime();
     if (guess > now + minAge) wait = later(wait, ...beforeScrollOut(guess, "cadence"));
   }
   if (isHubProven(state)) {
-    wait = later(wait, ...beforeScrollOut(Math.min(now + DAY, webSub!.until), "websub"));
+    wait = later(wait, ...beforeScrollOut(Math.min(now + longestGuess, webSub!.until), "websub"));
   }
   if (documentAt !== undefined) {
     wait = sooner(wait, Math.max(documentAt, now + FIRST_BACKOFF, strictUntil), "backoff");

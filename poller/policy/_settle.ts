@@ -27,6 +27,8 @@ export interface PollResult {
   /** The feed as it was when its request was sent. */
   asked: State;
   now: number;
+  /** When its `pollDue` began. */
+  began?: number;
   /** What the answer means, if there was one. */
   decision?: Decision;
   /** A wait that the feed's own schedule has no say in: for its host, say, or for our network. */
@@ -167,8 +169,9 @@ function withNextPoll(url: string, before: State, poll: PollResult, pace: Pace):
     const own = backsOff ? schedule(url, state, now, pace) : putOff;
     const wait = later(own, putOff.next, putOff.reason);
     state = planned(state, wait, now, putOff.waitsFor);
-  } else if (isDone) state = planned(state, schedule(url, state, now, pace), now);
-  else if (!decision && state.undelivered.documentAt !== asked.undelivered.documentAt) {
+  } else if (isDone) {
+    state = planned(state, schedule(url, state, now, { ...pace, began: poll.began }), now);
+  } else if (!decision && state.undelivered.documentAt !== asked.undelivered.documentAt) {
     state = rescheduled(url, state, pace);
   }
 

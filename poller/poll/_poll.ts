@@ -49,6 +49,7 @@ export class Poll {
     this.#round = round;
     this.#lease = lease;
     this.#result = { url: lease.row.url, asked: lease.state, now: round.config.client.now() };
+    if (round.mode.name === "pollDue") this.#result.began = round.mode.began;
     this.#permit = permitFor(round, lease, this.#result);
   }
 

@@ -166,3 +166,33 @@ for (const roundsAMinute of [1, 3]) {
     }
   });
 }
+
+for (const days of [1, 2, 7]) {
+  Deno.test(`a job every ${days} days gives each feed of a paced host the same share`, async () => {
+    const urls = onOneHost(6);
+    await using rig = await setUpHosts(() => feed(oneIn(60)), { perHost: 1 }, urls);
+    await rig.cron(18 * days * DAY, days * DAY);
+    const counts = urls.map((url) => rig.asked.filter((asked) => asked === url).length);
+    assert.deepEqual(counts, times(6, () => 3));
+  });
+}
+
+Deno.test("a daily job that takes half an hour polls every quiet feed every day", async () => {
+  const quiet = rss(times(20, (n) => dated(n, NOON - (100 + n) * 30 * DAY)));
+  const answer = () => (rig.clock.time += MINUTE, reply(200, {}, quiet));
+  await using rig = await setUpHosts(answer, { perHost: 1, lease: DAY }, onOneHost(30));
+  for (let day = 0; day < 4; day++) {
+    rig.clock.time = NOON + day * DAY;
+    await rig.poll();
+  }
+  assert.equal(rig.asked.length, 4 * 30);
+});
+
+Deno.test("feeds that share a token which is renewed in vain do not wake each other for ever", async () => {
+  const urls = onManyHosts(2);
+  await using rig = await setUpHosts(() => reply(401), {}, urls);
+  const renew = () =>
+    rig.poller.update(urls, { headers: { authorization: `${rig.asked.length}` } });
+  await rig.cron(HOUR, MINUTE / 2, renew);
+  assert.ok(rig.asked.length <= 20, `${rig.asked.length} requests`);
+});

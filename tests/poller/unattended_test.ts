@@ -23,6 +23,19 @@ for (const count of [3, 40]) {
   });
 }
 
+Deno.test("a refresh during an outage does not put off the next probe", async () => {
+  await using rig = await setUpHosts(feed, { interval: HOUR }, hosts(30));
+  await rig.cron(2 * HOUR, 2 * HOUR);
+  rig.isOffline = true;
+  await rig.cron(2 * MINUTE, 2 * MINUTE);
+  await rig.poller.refresh(hosts(30));
+  await rig.cron(10 * MINUTE, 10 * MINUTE);
+  rig.isOffline = false;
+  await rig.cron(20 * MINUTE, 10 * MINUTE);
+  assert.equal((await rig.poller.stats()).active, 30);
+  assert.deepEqual(rig.notices, ["offline", "online"]);
+});
+
 Deno.test("an outage is noticed with new feeds on only three hosts", async () => {
   await using rig = await setUpHosts(feed, {}, hosts(3));
   rig.isOffline = true;
