@@ -190,7 +190,10 @@ Deno.test("a daily job that takes half an hour polls every quiet feed every day"
 
 Deno.test("feeds that share a token which is renewed in vain do not wake each other for ever", async () => {
   const urls = onManyHosts(2);
-  await using rig = await setUpHosts(() => reply(401), {}, urls);
+  await using rig = await setUpHosts(() => reply(401), {}, urls.slice(1));
+  // Apart in time, so that neither is being polled when the other's handler renews the token.
+  await rig.poll();
+  await rig.poller.add(urls);
   const renew = () =>
     rig.poller.update(urls, { headers: { authorization: `${rig.asked.length}` } });
   await rig.cron(HOUR, MINUTE / 2, renew);
