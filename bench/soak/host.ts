@@ -18,8 +18,6 @@ export class Host {
   requestsInStep = 0;
   /** The rest that its last 429 called for. */
   pause: { from: number; until: number; clockChanges: number } | undefined;
-  /** The times of the steps in which it has answered 429. */
-  readonly refusedIn = new Set<number>();
   readonly #server: Server;
 
   constructor(react: (host: Host, request: IncomingMessage, body: string) => Reaction) {

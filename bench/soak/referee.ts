@@ -29,9 +29,9 @@ export class Referee {
 
   /**
    * The rule that a request breaks, if any. `pollDue` takes an overdue feed even in a skipped hour,
-   * so those hours bind only if the feed cannot be overdue.
+   * so those hours bind only while it is called every hour.
    */
-  judge(now: number, clockChanges: number, mayBeOverdue: boolean): string | undefined {
+  judge(now: number, clockChanges: number, isCalledHourly: boolean): string | undefined {
     const [waited, waits] = [now - this.#askedAt, this.#waits];
     if (this.#isGone) return "after a 410";
     // The poller cannot tell how much time has really passed.
@@ -41,7 +41,7 @@ export class Referee {
     if (this.#askedAt < this.#pushedAt + HOUR) return undefined;
     if (waited < MIN_AGE) return "within minAge";
     if (!waits) return undefined;
-    if (!mayBeOverdue && this.#publisher.isSkipped(now)) return "in a skipped hour";
+    if (isCalledHourly && this.#publisher.isSkipped(now)) return "in a skipped hour";
     if (waited < waits.hinted && !this.#hasHadGap) return "against its ttl or updatePeriod";
     return waited < waits.fresh - SECOND && !this.#hasHadGap ? "while it was fresh" : undefined;
   }

@@ -174,13 +174,9 @@ export class World {
 
     const { pause } = host;
     const isPaused = pause?.clockChanges === clockChanges && now > pause.from && now < pause.until;
-    // The host's refusal in the last step may have kept the feed from a turn in an open hour.
-    const lastStep = now - this.#step;
-    const mayBeOverdue = this.#step > HOUR ||
-      host.refusedIn.has(lastStep) && !publisher.isSkipped(lastStep);
     const rule = isPaused
       ? "during its host's pause"
-      : !isOlderPage && !redirectTo && referee.judge(now, clockChanges, mayBeOverdue);
+      : !isOlderPage && !redirectTo && referee.judge(now, clockChanges, this.#step <= HOUR);
     if (rule) {
       const time = new Date(now).toISOString();
       this.early.push(`feed ${number} (${publisher.manner}) was asked ${rule} at ${time}`);
@@ -204,7 +200,6 @@ export class World {
     const tooMany = (wait?: number): Answer => {
       const before = host.pause?.from === now ? host.pause.until : 0;
       const until = Math.max(before, now + (wait ?? 15 * MINUTE));
-      host.refusedIn.add(now);
       host.pause = { from: now, until, clockChanges };
       return { status: 429, headers: wait ? retryAfter(wait) : {} };
     };

@@ -25,9 +25,10 @@ export function holdBack(
   if (due <= (mode.name === "run" ? now : mode.began)) {
     if (isHostClosed) return "host";
     // pollDue takes an overdue feed in a skipped hour, or a cron job might never poll it. A turn in
-    // a line is given at any hour, and is not overdue until an open hour has come.
-    const canWait = mode.name === "run" ||
-      plan.waitsFor !== undefined && openTime(state.publisher.hints, due) > now;
+    // a line can wait if no open hour has come since, or if a round in an open hour gave it.
+    const { hints } = state.publisher;
+    const canWait = mode.name === "run" || plan.waitsFor !== undefined &&
+        (openTime(hints, due) > now || !isSkipped(hints, plan.plannedAt ?? now));
     return canWait && isInSkippedHour() ? "skipped" : undefined;
   }
   // It was claimed for a retry, or by a tolerance. Another worker may only just have polled it.

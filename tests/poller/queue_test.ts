@@ -100,6 +100,20 @@ for (const [name, step, asksInSkippedHours] of [["hourly", HOUR, false], ["daily
   });
 }
 
+Deno.test("a feed at the front of a line is not asked in a skipped hour by the next round", async () => {
+  let quota = {};
+  const answer = () => reply(200, quota, rss(["1"], "<skipHours><hour>16</hour></skipHours>"));
+  await using rig = await setUpHosts(answer, { perHost: 1, interval: 2 * HOUR }, onOneHost(8));
+  await rig.cron(3 * HOUR, 3 * HOUR);
+  quota = oneIn(60);
+  await rig.cron(HOUR, 15 * MINUTE);
+  assert.equal(rig.asked.length, 12);
+  await rig.cron(HOUR, 15 * MINUTE);
+  assert.equal(rig.asked.length, 12);
+  await rig.cron(2 * HOUR, 15 * MINUTE);
+  assert.equal(new Set(rig.asked.slice(8)).size, 8);
+});
+
 Deno.test("a daily cron job polls quiet feeds every day", async () => {
   const quiet = rss(times(20, (n) => dated(n, NOON - (100 + n) * 30 * DAY)));
   const answer = () => (rig.clock.time += 100, reply(200, {}, quiet));
@@ -190,10 +204,10 @@ Deno.test("a daily job that takes half an hour polls every quiet feed every day"
 
 Deno.test("feeds that share a token which is renewed in vain do not wake each other for ever", async () => {
   const urls = onManyHosts(2);
-  await using rig = await setUpHosts(() => reply(401), {}, urls.slice(1));
+  await using rig = await setUpHosts(() => reply(401), {}, urls);
+  await rig.cron(HOUR, MINUTE);
   // Apart in time, so that neither is being polled when the other's handler renews the token.
-  await rig.poll();
-  await rig.poller.add(urls);
+  await rig.poller.refresh(urls[0]);
   const renew = () =>
     rig.poller.update(urls, { headers: { authorization: `${rig.asked.length}` } });
   await rig.cron(HOUR, MINUTE / 2, renew);
