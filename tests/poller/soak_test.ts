@@ -20,7 +20,8 @@ async function soak(plan) {
 }
 
 Deno.test("days among misbehaving hosts lose no entry, and bring no request early", async () => {
-  const { faults, accounts, answers, notices } = await soak();
+  // In a smaller world, too few feeds may be due during an outage for it to be noticed.
+  const { faults, accounts, answers, notices } = await soak({ days: 3, feeds: 50, hosts: 25 });
   assert.deepEqual(faults, []);
   assert.ok(sumAccounts(Object.values(accounts)).entries > 150);
   for (const kind of [200, 202, 301, 302, 304, 410, 429, 500, 503, "push", "reset"]) {
