@@ -9,8 +9,7 @@ import type { Incoming, Outgoing } from "./_types.ts";
 // tells the caches on the way not to answer it. It has no cache of its own to force.
 const CACHE_MODE = IS_DENO ? undefined : "force-cache";
 
-const MOST_SPARE_BUFFERS = 32;
-const spareBuffers: ArrayBuffer[] = [];
+let spareBuffer: ArrayBuffer | undefined;
 let denoClients: { pooled: Deno.HttpClient; single: Deno.HttpClient } | undefined;
 
 /** Sends one request with `ownFetch`, or else with the global `fetch`. */
@@ -91,14 +90,12 @@ class FetchResponse implements Incoming {
   /** Deno's default reader allocates 64 KiB for each chunk, however small. */
   async *#chunksThroughOneBuffer(body: ReadableStream<Uint8Array>): AsyncGenerator<Uint8Array> {
     const reader = this.#reader = body.getReader({ mode: "byob" });
-    let buffer = spareBuffers.pop() ?? new ArrayBuffer(65_536);
+    let buffer = spareBuffer ?? new ArrayBuffer(65_536);
+    spareBuffer = undefined;
     while (true) {
       const { done, value } = await reader.read(new Uint8Array(buffer));
       // Each read detaches the buffer, and returns its memory as a new one.
-      if (done && value && spareBuffers.length < MOST_SPARE_BUFFERS) {
-        spareBuffers.push(value.buffer);
-      }
-      if (done) return;
+      if (done) return void (spareBuffer = value?.buffer);
       buffer = value.buffer;
       yield value.slice();
     }
