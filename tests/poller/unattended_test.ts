@@ -218,3 +218,17 @@ Deno.test("when anything answers after an outage, the waiting feeds are polled a
   await rig.poll();
   assert.equal((await rig.poller.stats()).active, 11);
 });
+
+Deno.test("on a store with no notes, a lease from a clock far ahead does not park its feed", async () => {
+  await using rig = await setUpHosts(feed, {}, hosts(1));
+  const ahead = rig.clock.time + 365 * 24 * HOUR;
+  const claim = { until: ahead, now: ahead, leaseEnd: ahead + MINUTE, limit: 1, perHost: 1 };
+  await rig.store.claimFeeds({ ...claim, skipHosts: [], skipStamp: 0, stamp: 1 });
+  const store = new Proxy({}, {
+    get: (_, name) => /Note$/.test(name) ? undefined : rig.store[name]?.bind(rig.store),
+  });
+  for (let round = 0; round < 2; round++, rig.clock.time += HOUR) {
+    await rig.newPoller({ store }).pollDue(() => {});
+  }
+  assert.equal(rig.asked.length, 1);
+});
