@@ -126,17 +126,18 @@ async function attempt(
       error ??= new Error(
         `The destination asked us to wait, for ${Math.ceil(left / SECOND)} s more`,
       );
-      if (waited > LONGEST_SITTING) return { error, dueAt: until, block: "retry-after" };
-      if (seats.free <= 0) return { error: PUT_OFF, dueAt: until, block: "retry-after" };
+      const putOff: Failure = { error: PUT_OFF, dueAt: until, block: "retry-after" };
+      if (waited > LONGEST_SITTING) return { ...putOff, error };
+      if (seats.free <= 0) return putOff;
+      seats.free--;
       try {
-        seats.free--;
         await sleep(Math.max(left, 0), signal);
       } catch (reason) {
         return { error: reason };
       } finally {
         seats.free++;
       }
-      if (receipt.hasEnded) return { error: PUT_OFF, dueAt: until, block: "retry-after" };
+      if (receipt.hasEnded) return putOff;
       sitting.satOutUntil = until;
       continue;
     }

@@ -26,16 +26,16 @@ export interface Taker {
 /** `entries` are in the order in which each destination is to get them. */
 export function takeEntries(receipt: Receipt, entries: Entry[], taker: Taker): Promise<void> {
   const jobs = entries.map((entry): Job => ({ entry, account: receipt.open(entry) }));
-  const taking = take().finally(() => receipt.takers.delete(taking));
+  const taking = runJobs(receipt, jobs, taker).finally(() => receipt.takers.delete(taking));
   receipt.takers.add(taking);
   return taking;
+}
 
-  async function take(): Promise<void> {
-    const lanes = await shareOut(receipt, jobs, taker);
-    // No call may outlast the handler, even if the store has failed another destination.
-    const results = await Promise.allSettled(lanes.map((lane) => runLane(receipt, lane)));
-    for (const result of results) if (result.status === "rejected") throw result.reason;
-  }
+async function runJobs(receipt: Receipt, jobs: Job[], taker: Taker): Promise<void> {
+  const lanes = await shareOut(receipt, jobs, taker);
+  // No call may outlast the handler, even if the store has failed another destination.
+  const results = await Promise.allSettled(lanes.map((lane) => runLane(receipt, lane)));
+  for (const result of results) if (result.status === "rejected") throw result.reason;
 }
 
 async function shareOut(receipt: Receipt, jobs: Job[], taker: Taker): Promise<Lane[]> {

@@ -124,8 +124,9 @@ function keepsItsName(pair: Pair, habits: Habits, hasGuid: boolean): boolean {
   if (hasGuid && !habits.idsChange) {
     return pair.keepsId && (isCurrent(old) || pair.ownCount > 0) && habits.isName("id", old);
   }
-  const mayBeBack = pair.ownCount > 1 && !isNextIssue(pair, habits);
-  return pair.own("link") && (isCurrent(old) || mayBeBack) && habits.isName("link", old);
+  if (!pair.own("link")) return false;
+  const isHere = isCurrent(old) || (pair.ownCount > 1 && !isNextIssue(pair, habits));
+  return isHere && habits.isName("link", old);
 }
 
 /** Step 3. An id that has not proved itself is believed, unless all else speaks against it. */

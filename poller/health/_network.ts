@@ -76,9 +76,9 @@ export class Network {
     // Feeds that are refreshed leave their turns unused, so the first of them starts the lines anew.
     const startsAnew = plan.wake && plan.waitsFor === OUR_NETWORK &&
       !(now < outage.laidAt! + PROBE_EVERY);
-    const { lines, laidAt } = startsAnew ? { lines: NO_TURNS, laidAt: now } : outage;
-    const turn = Math.min(Math.max(lines![line], now) + PROBE_EVERY, now + DAY);
-    this.#set({ ...outage, plannedAt: now, laidAt, lines: { ...lines!, [line]: turn } });
+    const [lines, laidAt] = startsAnew ? [NO_TURNS, now] : [outage.lines, outage.laidAt];
+    const turn = Math.min(Math.max(lines[line], now) + PROBE_EVERY, now + DAY);
+    this.#set({ ...outage, plannedAt: now, laidAt, lines: { ...lines, [line]: turn } });
     return turn;
   }
 

@@ -15,6 +15,8 @@ const SOURCE = Symbol();
 /** What an event's `feed` and `text` are made from, and what has been made so far. */
 interface Source {
   changed: Changed | undefined;
+  body: Uint8Array;
+  contentType: string | undefined;
   feed?: Feed;
   text?: string;
 }
@@ -36,8 +38,8 @@ const ON_DEMAND: PropertyDescriptorMap & ThisType<{ [SOURCE](): Source }> = {
   // Not enumerable, so that logging or copying an event decodes nothing.
   text: {
     get(): string {
-      const reply = this[SOURCE]().changed?.reply;
-      return this[SOURCE]().text ??= reply ? decodeText(reply.bytes, contentTypeOf(reply)) : "";
+      const source = this[SOURCE]();
+      return source.text ??= decodeText(source.body, source.contentType);
     },
   },
 };
@@ -49,14 +51,10 @@ export function updatedEvent(
   head: FeedHead = NO_HEAD,
 ): UpdatedEvent {
   const body = changed?.reply.bytes ?? new Uint8Array(0);
-  const contentType = changed && contentTypeOf(changed.reply);
+  const contentType = changed?.reply.headers.get("content-type") ?? undefined;
   const event = { type: "updated", ...fields, body, ...contentType && { contentType } };
   const feed = changed ? undefined : { ...structuredClone(head), entries: [...fields.entries] };
-  const source: Source = { changed, feed };
+  const source: Source = { changed, body, contentType, feed };
   Object.defineProperty(event, SOURCE, { value: () => source, configurable: true });
   return Object.defineProperties(event, ON_DEMAND) as UpdatedEvent;
-}
-
-function contentTypeOf({ headers }: Changed["reply"]): string | undefined {
-  return headers.get("content-type") ?? undefined;
 }

@@ -111,7 +111,7 @@ export class Subscriber {
     const failure = await askHub(client, sent, signal);
     if (!failure) return;
     // The hub may have no https, and then its pushes go on without a signature.
-    const dropsSecret = sent.secret && /^http:/i.test(sent.hub) && !hasSecret;
+    const dropsSecret = sent.secret && isPlain(sent) && !hasSecret;
     const triesHttp = dropsSecret && !failure.isBusy;
     if (failure.pause > 0 && !triesHttp) {
       await pause(store, pauseName(sent), client.now(), failure.pause);
@@ -166,11 +166,9 @@ export class Subscriber {
     const request = { pending, callback, askedAt: now, plannedAt: now, tries: tries + 1, next };
     // Over plain http a secret would be no secret.
     const needsSecret = pending === "subscribe" && !old.secret && secureUrl(old.hub);
-    const fresh = needsSecret ? randomBytes(32).toString("hex") : old.secret;
+    let secret = needsSecret ? randomBytes(32).toString("hex") : old.secret;
     // What answers at a plain hub's https port may be a proxy or another site.
-    const isPlainTurn = /^http:/i.test(old.hub) && old.until <= now &&
-      (tries + 1) % PLAIN_EVERY === 0;
-    const secret = isPlainTurn ? undefined : fresh;
+    if (isPlain(old) && old.until <= now && request.tries % PLAIN_EVERY === 0) secret = undefined;
     return { subscription: { ...old, ...request, secret }, isToSend: true };
   }
 
@@ -188,6 +186,10 @@ export class Subscriber {
       urls.some(({ username, password }) => username || password);
     return !isPrivate && !isDormant(state) && await mayUseHub(new URL(hub.url), href);
   }
+}
+
+function isPlain({ hub }: HubSubscription): boolean {
+  return /^http:/i.test(hub);
 }
 
 /** By origin, since some hubs have a path for each of their topics. */
